@@ -1,0 +1,170 @@
+"""Split text into rows of cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+from itertools import chain, islice
+
+from .column_names import names_both_ends
+from .table import HEAD_ROWS, Row, Table, filled_width, is_comment
+
+# In order of preference: between tabs or semicolons, a comma may be a decimal mark.
+DELIMITERS = "\t;,| "
+_EXCEL_HINT = re.compile(r'\A"?sep=(.)"?[,;\t]*$', re.IGNORECASE | re.MULTILINE)
+# networkx.write_edgelist ends each line with a dictionary of attributes.
+_ATTRIBUTES = re.compile(r"(?<=[ ,;\t])\{(?:'[^\n{]*)?\}$", re.MULTILINE)
+_WEIGHT_ATTRIBUTE = re.compile(r"'weight': (?:np\.\w+\()?([^,)}]+)")
+
+
+def split_text(text: str) -> Table:
+    if _ATTRIBUTES.search(text, 0, 10_000):
+        text = _ATTRIBUTES.sub(_weight_attribute, text)
+    if hint := _EXCEL_HINT.match(text):
+        text, delimiter = text[hint.end() :], hint[1]
+    else:
+        delimiter = _find_delimiter(text)
+    comments: list[tuple[int, str]] = []
+    return Table(_rows(text, delimiter, comments), delimiter, comments)
+
+
+def split_line(line: str, delimiter: str) -> list[str]:
+    """Split one line whose quotes may be unbalanced, as in a title."""
+    try:
+        return _split(line, delimiter, iter(()))
+    except csv.Error:
+        return [line]
+
+
+def edge_header(line: str) -> list[str] | None:
+    """Return the cells of a line that names a source and a target, however it is split."""
+    if len(line) > 5000:
+        return None
+    splits = [split_line(line, delimiter) for delimiter in DELIMITERS]
+    # "Synapses from sensory to motor neurons" is a title.
+    words = {word.lower() for word in splits[-1]}
+    if {"from", "to"} <= words and not re.search(r"(?i)from\W+to\b|\bto\W+from", line):
+        splits.pop()
+    return next(filter(names_both_ends, splits), None)
+
+
+def _weight_attribute(attributes: re.Match[str]) -> str:
+    weight = _WEIGHT_ATTRIBUTE.search(attributes[0])
+    return weight[1] if weight else "1"
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    return enumerate(text.split("\n"), 1)
+
+
+def _split(line: str, delimiter: str, more: Iterator[tuple[int, str]]) -> list[str]:
+    """Split a line, and take `more` lines while a quote is open."""
+    if '"' not in line:
+        return line.split() if delimiter == " " else [c.strip() for c in line.split(delimiter)]
+    if delimiter != "\t":
+        line = line.replace("\t", " ")
+    taken = [(line.strip() if delimiter == " " else line) + "\n"]
+
+    def continuation() -> Iterator[str]:
+        for _, text in more:
+            taken.append(text + "\n")
+            yield taken[-1]
+        raise csv.Error("the file ends inside a quote")
+
+    lines = chain(taken[:1], continuation())
+    cells = next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+    # Strict parsing refuses padding after a quote, so it is kept for where rows could be swallowed.
+    if len(taken) > 1:
+        next(csv.reader(taken, delimiter=delimiter, skipinitialspace=True, strict=True))
+    return [cell.strip() for cell in cells]
+
+
+def _rows(text: str, delimiter: str, comments: list[tuple[int, str]]) -> Iterator[Row]:
+    lines = _lines(text)
+    started = False
+    for number, line in lines:
+        content = line.strip()
+        if not content and (delimiter != "\t" or "\t" not in line):
+            continue
+        if is_comment(content):
+            header = None if started else _commented_header(content, text)
+            if header is None:
+                comments.append((number, split_line(content, delimiter)[0]))
+                continue
+            yield Row(number, header)
+            continue
+        if "# " in line and (remark := _remark(line, delimiter)):
+            comments.append((number, line[: remark.end()].rpartition(delimiter)[2].strip()))
+            line = line[: remark.start()]
+        try:
+            cells = _split(line, delimiter, lines)
+        except csv.Error:
+            raise ValueError(
+                f"a quote on line {number} is not closed; close or remove it"
+            ) from None
+        started = True
+        yield Row(number, cells)
+
+
+def _commented_header(comment: str, text: str) -> list[str] | None:
+    """Return the names in "# source target", if they fit the first row and it is no header."""
+    if len(comment) > 500 or not re.search("(?i)source|src|from|pre", comment):
+        return None
+    header = edge_header(comment.lstrip("#%/ "))
+    first = re.search(r"(?m)^[ \t]*+[^#%/\s].*", text[:20_000])
+    if header is None or first is None or edge_header(first[0]):
+        return None
+    widths = {filled_width(split_line(first[0], delimiter)) for delimiter in DELIMITERS}
+    return header if len(header) in widths else None
+
+
+def _remark(line: str, delimiter: str) -> re.Match[str] | None:
+    """Find the comment in "A,B # checked", but not in "pre, post, # synapses"."""
+    gap = " " if delimiter == "\t" else r"\s"
+    remark = re.search(rf"(?<=[^\s,;|]){gap}++# [^\t]*$", line)
+    if remark is None or line.count('"', 0, remark.start()) % 2:
+        return None
+    return remark if delimiter == " " or delimiter in line[: remark.start()] else None
+
+
+def _find_delimiter(text: str) -> str:
+    filled = (line for _, line in _lines(text[:1_000_000]) if line.strip(" "))
+    lines = list(islice((line for line in filled if not is_comment(line.strip())), HEAD_ROWS))
+    header = None
+    for k, line in enumerate(lines[:-1][:30]):
+        if header := edge_header(line):
+            lines = lines[k + 1 :]
+            break
+    # Quoted text and remarks are free to hold any delimiter.
+    lines = [re.sub(r'"[^"]*"', "q", line).partition(" # ")[0] for line in lines]
+
+    def score(delimiter: str) -> tuple[int, bool]:
+        # Later lines count for more, since a title comes first.
+        votes = sum(k for k, line in enumerate(lines, len(lines)) if _splits(line, delimiter))
+        return votes, bool(header and lines[0].count(delimiter) + 1 == len(header))
+
+    best = max(DELIMITERS[:-1], key=score)
+    spaced = [len(line.split()) > 1 and not _splits(line, best) for line in lines]
+    if sum(k for k, only in enumerate(spaced, len(lines)) if only) > score(best)[0]:
+        return " "
+    # Columns lined up by hand mix tabs with spaces, or have several tabs in a row.
+    if best == "\t":
+        by_tab = {filled_width(split_line(line, "\t")) for line in lines}
+        by_space = {len(line.split()) for line in lines}
+        if len(by_tab) > 1 and len(by_space) == 1 and by_space <= {2, 3} and len(lines) > 4:
+            return " "
+    return best
+
+
+def _splits(line: str, delimiter: str) -> bool:
+    if delimiter not in line:
+        return False
+    if delimiter == "\t":
+        # A tab beside another delimiter, or at the end of a line split by spaces, is padding.
+        inner = line.strip() if " " in line.strip() else line
+        return bool(re.search(r"(?<![,;|\t ])[ \t]*\t(?![ \t]*[,;|])", inner.lstrip(" ")))
+    if delimiter == ",":
+        # In "A B 0,5" the comma is a decimal mark.
+        words = line.split()
+        commas = [word for word in words if "," in word]
+        return len(words) < 3 or not all(re.fullmatch(r"-?\d+,\d+", word) for word in commas)
+    return True
