@@ -80,12 +80,27 @@ def _guess_code_page(data: bytes) -> str | None:
     if len(re.findall(r"[^\x00-\x7f]", as_utf8)) >= 2 * invalid:
         return None
     pages = [match.encoding for match in from_bytes(sample, cp_isolation=_CODE_PAGES)]
-    # A few names are too little for the detector to tell the Latin pages apart. Accents that
-    # stand singly or in pairs point to the commonest one.
-    western = sample.decode("cp1252", "replace")
-    if not re.search(r"[^\x00-\x7f]{3}|[\ufffd£¥¹¾¼¯]|[^\W\d][³¿][^\W\d]", western):
+    # A few names are too little for the detector, so the commonest pages go first where they fit:
+    # Western accents stand singly or in pairs, and Russian letters lie in the top 64 bytes.
+    if not re.search(rb"[\x80-\xff]{3}", sample):
         pages.insert(0, "cp1252")
-    return next((page for page in pages if _decodes(data, page)), None)
+    elif not re.search(rb"[\x80-\xbf]", sample):
+        pages.insert(0, "cp1251")
+    pages = [page for page in pages + _CODE_PAGES if _decodes(data, page)]
+    return min(pages, key=lambda page: _oddities(sample.decode(page, "replace")), default=None)
+
+
+def _oddities(text: str) -> int:
+    """Count the signs of a wrong code page, which the detector misses in a few short names."""
+    latin, other = "a-zA-Z", "\u0370-\uffdc"
+    return len(
+        re.findall(
+            rf"[{latin}](?=[{other}])(?=\w)|(?=\w)[{other}](?=[a-z])"  # a word in two scripts
+            r"|[\xc0-\u024f](?=[\xc0-\u024f]{3})"  # a run of accented letters
+            r"|[£¥¹¾¼¯³¿¤¦¨¬¸](?=[^\W\d])|(?<=[^\W\d])[£¥¹¾¼¯¿¤¦¨¬¸]",  # a symbol in a word
+            text,
+        )
+    )
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

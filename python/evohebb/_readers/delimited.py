@@ -147,10 +147,11 @@ def _find_delimiter(text: str) -> str:
     if sum(k for k, only in enumerate(spaced, len(lines)) if only) > score(best)[0]:
         return " "
     # Columns lined up by hand mix tabs with spaces, or have several tabs in a row.
-    if best == "\t":
+    if best == "\t" and lines:
         by_tab = {filled_width(split_line(line, "\t")) for line in lines}
         by_space = {len(line.split()) for line in lines}
-        if len(by_tab) > 1 and len(by_space) == 1 and by_space <= {2, 3} and len(lines) > 4:
+        too_long_for_a_matrix = len(lines) > 1 + max(line.count("\t") for line in lines)
+        if len(by_tab) > 1 and by_space in ({2}, {3}) and too_long_for_a_matrix:
             return " "
     return best
 

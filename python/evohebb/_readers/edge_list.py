@@ -92,7 +92,9 @@ def _read_rows(
         notes.append(f"skipped {counted(headers, 'repeated header')}")
     pairs = np.array(ends, np.int64).reshape(-1, 2)
     weights = numbers.values() if weight else np.ones(len(pairs))
-    return Wiring("an edge list", "arcs", list(names.index), *pairs.T, weights, notes)
+    return Wiring(
+        "an edge list", "arcs", list(names.index), pairs[:, 0], pairs[:, 1], weights, notes
+    )
 
 
 def _without_weights(columns: list[int]) -> str:

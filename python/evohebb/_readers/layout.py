@@ -1,5 +1,6 @@
 """Find where a table starts, and whether it is an edge list or a matrix."""
 
+import re
 from statistics import mode
 
 from .column_names import end_columns, names_both_ends, weight_column
@@ -29,7 +30,7 @@ def read_table(table: Table, options: Options) -> Wiring:
         notes.append(f"skipped {counted(len(table.comments), 'comment')}")
         names = set(wiring.names)
         for line, cell in table.comments:
-            if cell in names:
+            if cell in names and (cell, table.delimiter) != ("#", " "):
                 raise ValueError(
                     f"{quoted(cell)} on {table.place(line)} can be a comment or a neuron; put the "
                     "name in double quotes, or delete the comment"
@@ -132,8 +133,10 @@ def _count_title_rows(rows: list[Row]) -> int:
         known = any(cells[0] in row.cells[:2] for row in rows[k + 1 :]) and cells[0]
         # Weights after the first two cells mark a broken row of data.
         weighted = any(cells[2:]) and _all_numbers(cells[2:])
+        # So do names such as "AVAL,RIM", with no word among them.
+        terse = any(cells[1:]) and re.fullmatch("[A-Z0-9_]+", "".join(cells))
         labels = len(cells) == width - 1 > 2 and _mostly_numbers(rows[k + 1 :], 1)
-        if not misfit or known or weighted or labels or _all_numbers(cells):
+        if not misfit or known or weighted or terse or labels or _all_numbers(cells):
             return k
     return min(len(rows) - 1, _TITLE_ROWS)
 
@@ -161,6 +164,9 @@ def _is_matrix(table: Table, rows: list[Row], header: bool | None) -> bool:
     width = max(filled_width(row.cells) for row in rows)
     if not body or not _mostly_numbers(body, 1):
         return False
+    # A weight is never written like "007".
+    if width < 4 and any(re.fullmatch(r"0\d+", cell) for row in body for cell in row.cells[:2]):
+        return False
     if labelled and not _all_numbers(first):
         if any(end_columns(first[1:])) or (width < 5 and weight_column(first) is not None):
             return False
@@ -172,7 +178,10 @@ def _is_matrix(table: Table, rows: list[Row], header: bool | None) -> bool:
     if not _mostly_numbers(body):
         return False
 
-    square = len(body) == width or (not table.whole and width >= len(body))
+    usual = mode(filled_width(row.cells) for row in body)
+    square = (
+        len(body) == width or len(body) == usual > 3 or (not table.whole and width >= len(body))
+    )
     ends = [cell for row in body for cell in row.cells[:2]]
     if not all(map(is_whole, filter(None, ends))) and square:
         return True
