@@ -27,6 +27,8 @@ SPELLINGS = {
     "empty rows": "\n,,\n" + CLEAN.replace("B,C", " \n,,\nB,C") + ",,\n\n",
     "title": "Synapses from sensory to motor neurons, 2019\n\n" + CLEAN,
     "title, spaces": "Synapses from sensory to motor neurons\n" + CLEAN.replace(",", " "),
+    "title like a header": "Pre post table\n" + CLEAN,
+    "title like a header, no header": "Pre and post partners\n" + ROWS,
     "padded title": "My worm,,\nExported,2020-01-01,\n" + CLEAN,
     "title, no header": "My worm\n" + ROWS,
     "title, unusual header": "My worm\nupper,lower,size\n" + ROWS,
@@ -84,8 +86,9 @@ def test_merging_and_dropping_are_done_and_reported(read):
     assert graph.graph["summary"] == (
         "Read 6 neurons and 2 synapses from 'graph.csv', an edge list "
         "(columns 'pre', 'post', 'n'); merged 1 repeated pair; ignored direction and merged "
-        "1 opposite pair, unlike directed=True (--directed); dropped 1 self-loop; dropped 1 pair "
-        "of weight zero; kept 1 negative weight; took 1 row without a target for a neuron alone."
+        "1 opposite pair, as directed=True (--directed) was not given; dropped 1 self-loop; "
+        "dropped 1 pair of weight zero; kept 1 negative weight; took 1 row without a target for "
+        "a neuron alone."
     )
 
 
@@ -139,6 +142,7 @@ def test_a_broken_row_far_down_is_named_by_its_line(read):
          {"header": True}, {("A", "B"): 1}),
         ("upper,lower\nA,B\n", "--header",
          {"header": False}, {("upper", "lower"): 1, ("A", "B"): 1}),
+        ("My worm\nA B\n", "--header", {"header": True}, {("A", "B"): 1}),
         ("A\tB\t1,200\n", "1200 or 1.2.*--decimal", {"decimal": ","}, {("A", "B"): 1.2}),
         ("A\tB\t1,200\n", "--decimal", {"decimal": "."}, {("A", "B"): 1200}),
         ("k,x,y\n1,A,B\n2,B,A\n", "--columns",
@@ -173,6 +177,17 @@ def test_a_name_is_not_lost_as_a_comment(arcs, text):
 
 def test_neurons_called_like_columns_are_not_a_header(arcs):
     assert arcs("A,B\npre,post\nB,pre\n")[0] == ["A", "B", "pre", "post"]
+    assert arcs("pre,post\nfrom,to\n")[0] == ["from", "to"]
+
+
+def test_u_and_v_are_a_header_unless_other_neurons_are_named_so(arcs):
+    assert arcs("u,v\nA,B\n")[0] == ["A", "B"]
+    assert arcs("u,v\nw,x\n")[0] == ["u", "v", "w", "x"]
+
+
+def test_a_footer_does_not_change_the_delimiter(read):
+    with pytest.raises(ValueError, match="line 3 has 1 cell"):
+        read("source,target\nA,B\nExported today\n")
 
 
 @pytest.mark.parametrize("text", ["0 1\n1 2\n2 0\n", "# FromNodeId\tToNodeId\n0\t1\n1\t2\n2\t0\n"])

@@ -32,6 +32,7 @@ LABELLED_SPELLINGS = {
     "columns only": "A,B,C,D\n" + BARE,
     "columns only, empty cells": "A,B,C,D\n" + BARE.replace("0", ""),
     "rows only": ROWS,
+    "r row numbers": "A,B,C,D\n" + ROWS.translate(str.maketrans("ABCD", "1234")),
     "pandas index": ",A,B,C,D\n" + ROWS.translate(str.maketrans("ABCD", "0123")),
     "empty last column": LABELLED.replace("\n", ",\n"),
 }
@@ -56,6 +57,7 @@ def test_the_numbers_that_pandas_adds_are_labels(arcs, text):
 
 def test_the_smallest_matrices(arcs):
     assert arcs("0\n") == ([0], {})
+    assert arcs("0,1,\n,0,2\n,,0\n") == ([0, 1, 2], {(0, 1): 1, (1, 2): 2})
     assert arcs(",A\nA,0\n") == (["A"], {})
     assert arcs(",pre,post\npre,0,1\npost,0,0\n") == (["pre", "post"], {("pre", "post"): 1})
 
@@ -112,7 +114,8 @@ def test_labels_on_one_side_only_need_the_format_option(arcs):
         (BARE.replace("2,0,3,0", "2,0,3,0,1"), "line 2 has 5 weights"),
         (BARE.replace("3", "NA"), "line 2 has 'NA'"),
         (BARE.replace("1.5", "NA"), "line 1 has 'NA'"),
-        (BARE + "2,5.5,3,0\n", "not square"),
+        ("0,1.5,0\n2,0,3\n0,0,0\n0,4,0\n", "4 rows and 3 columns"),
+        (BARE + "2,5.5,3,0\n", "5 rows and 4 columns"),
         (LABELLED.replace("B,2,0,3,0", "B,2,0,3"), "line 3 has 3 weights"),
         (LABELLED.replace("A,0,1.5,0,0", "A,0,1.5,0,0,0"), "line 2 has 5 weights"),
         (LABELLED.replace("3", "x"), "line 3 has 'x'"),

@@ -63,6 +63,7 @@ def read_matrix_market(text: str) -> Wiring:
 
     # SciPy reads a number as far as it can, so "0.5" as an integer, or "0,5", would become 0.
     banner, _, body = text.lstrip().lower().partition("\n")
+    banner = " ".join(banner.split())
     if "complex" in banner:
         raise ValueError("it holds complex numbers; save a matrix of real ones")
     fields = r"\d++[ \t]++\d++" + ("" if "pattern" in banner else rf"[ \t]++{_NUMBER}")

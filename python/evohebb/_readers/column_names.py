@@ -19,6 +19,7 @@ _WEIGHTS = [
         "(?:edge|synaptic|synapse)?weights?",
         "(?:n|num|no|number)?(?:of)?(?:syn|synapse|contact|connection|section)s?(?:count)?",
         "counts?|strength|value|nbr|number|n|w",
+        "(?:total|chemical|connection|edge|syn|synapse|synaptic)(?:weight|count|strength)",
     )
 ]
 

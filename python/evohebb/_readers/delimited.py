@@ -11,6 +11,8 @@ from .table import HEAD_ROWS, Row, Table, filled_width, is_comment
 # In order of preference: between tabs or semicolons, a comma may be a decimal mark.
 DELIMITERS = "\t;,| "
 _EXCEL_HINT = re.compile(r'\A"?sep=(.)"?[,;\t]*$', re.IGNORECASE | re.MULTILINE)
+# Split by spaces, "Synapses from sensory to motor neurons" would pass for a header.
+_PROSE = re.compile(r"(?<!\S)(and|between|for|from|in|of|the|to|with)\s", re.IGNORECASE)
 # networkx.write_edgelist ends each line with a dictionary of attributes.
 _ATTRIBUTES = re.compile(r"(?<=[ ,;\t])\{(?:'[^\n{]*)?\}$", re.MULTILINE)
 _WEIGHT_ATTRIBUTE = re.compile(r"'weight': (?:np\.\w+\()?([^,)}]+)")
@@ -40,9 +42,7 @@ def edge_header(line: str) -> list[str] | None:
     if len(line) > 5000:
         return None
     splits = [split_line(line, delimiter) for delimiter in DELIMITERS]
-    # "Synapses from sensory to motor neurons" is a title.
-    words = {word.lower() for word in splits[-1]}
-    if {"from", "to"} <= words and not re.search(r"(?i)from\W+to\b|\bto\W+from", line):
+    if _PROSE.search(re.sub(r'(?i)"[^"]*"|\bfrom\W+to\b|\bto\W+from\b', "", line)):
         splits.pop()
     return next(filter(names_both_ends, splits), None)
 
@@ -144,7 +144,8 @@ def _find_delimiter(text: str) -> str:
 
     best = max(DELIMITERS[:-1], key=score)
     spaced = [len(line.split()) > 1 and not _splits(line, best) for line in lines]
-    if sum(k for k, only in enumerate(spaced, len(lines)) if only) > score(best)[0]:
+    votes, fits_header = score(best)
+    if not fits_header and sum(k for k, only in enumerate(spaced, len(lines)) if only) > votes:
         return " "
     # Columns lined up by hand mix tabs with spaces, or have several tabs in a row.
     if best == "\t" and lines:

@@ -18,6 +18,8 @@ def has_header(rows: list[Row]) -> bool:
     names = {cell for row in below for cell in row.cells[:2]} - {""}
     if not below or names & set(first[:2]) or any(map(is_number, first)):
         return False
+    if first[:2] in (["u", "v"], ["i", "j"]) and not any(map(str.islower, names)):
+        return True
     if any(end_columns(first)) and weight_column(first) is not None:
         return True
     if len(numbered_columns(first)) == 2 and not numbered_columns(list(names)):

@@ -106,11 +106,11 @@ def _check_first_row(table: Table, first: Row, wiring: Wiring) -> None:
     ends = np.concatenate([wiring.source, wiring.target])
     if len(ends) < 4 or not all(first.cells[:2]) or np.count_nonzero(ends < 2) != 2:
         return
-    wordy = [bool(re.search("[a-z]{2}", str(name))) for name in wiring.names]
+    wordy = [bool(re.search("[A-Za-z][a-z]", str(name))) for name in wiring.names]
     place = f"{table.place(first.line)} ({listed(first.cells)})"
     if all(wordy[:2]) and not any(wordy[2:]):
         raise ValueError(
             f"{place} can be a header or a synapse; choose with {option('header', True)} or "
             f"{option('header', False)}"
         )
-    wiring.notes.append(f"took {place} for a synapse, unlike {option('header', True)}")
+    wiring.notes.append(f"took {place} for a synapse, as {option('header', True)} was not given")

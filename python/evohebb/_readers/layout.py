@@ -47,6 +47,10 @@ def _read(table: Table, rows: list[Row], options: Options) -> tuple[int, Wiring]
         if form != "edgelist" and (labels := _matrix_labels(table, row, below)):
             return k, read_matrix(table, options, row.line, labels, row_labels=True)
         if form != "matrix" and (header := _edge_header(table, row, options)):
+            # A title can hold the words "pre" and "post" too.
+            misfit = below and len(below[0].cells) != len(row.cells)
+            if misfit and _edge_header(table, below[0], options):
+                continue
             if k and _is_data(rows[k - 1], rows[k:]):
                 break
             return k, read_edge_list(table, options, [Row(row.line, header), *below], header=True)
@@ -148,7 +152,8 @@ def _counts_up(cells: list[str]) -> bool:
 def _has_header(rows: list[Row]) -> bool:
     """Tell whether the first row of a matrix holds labels."""
     cells = rows[0].cells[: filled_width(rows[0].cells)]
-    if len(cells) > 1 and _counts_up(cells) and len(rows) == len(cells) + 1:
+    width = max(filled_width(row.cells) for row in rows)
+    if len(cells) == width == len(rows) - 1 > 1 and _counts_up(cells):
         return True
     return not _mostly_numbers(rows[:1], 1) and (len(cells) > 4 or not any(map(is_number, cells)))
 
@@ -170,7 +175,8 @@ def _is_matrix(table: Table, rows: list[Row], header: bool | None) -> bool:
     if labelled and not _all_numbers(first):
         if any(end_columns(first[1:])) or (width < 5 and weight_column(first) is not None):
             return False
-        if _has_row_labels(body) or not first[0]:
+        numbered = len(first) == len(body) == width - 1 and _counts_up([r.cells[0] for r in body])
+        if _has_row_labels(body) or numbered or not first[0]:
             return width > 2 and not _has_row_labels([Row(0, row.cells[1:]) for row in body])
     elif _has_row_labels(body):
         second = [Row(line, cells[1:]) for line, cells in body]
@@ -183,7 +189,7 @@ def _is_matrix(table: Table, rows: list[Row], header: bool | None) -> bool:
         len(body) == width or len(body) == usual > 3 or (not table.whole and width >= len(body))
     )
     ends = [cell for row in body for cell in row.cells[:2]]
-    if not all(map(is_whole, filter(None, ends))) and square:
+    if not all(is_whole(cell) for cell in ends if is_number(cell)) and (square or not labelled):
         return True
     if not all(ends):
         return len(body) <= max(len(row.cells) for row in body)

@@ -108,7 +108,7 @@ def _merge(
                 what = "ignored direction"
             if len(arcs) < len(source):
                 what += f" and merged {counted(len(source) - len(arcs), 'opposite pair')}"
-            notes.append(f"{what}, unlike {option('directed', True)}")
+            notes.append(f"{what}, as {option('directed', True)} was not given")
     return arcs // n, arcs % n, weight, notes
 
 
