@@ -29,6 +29,9 @@ SPELLINGS = {
     "title, spaces": "Synapses from sensory to motor neurons\n" + CLEAN.replace(",", " "),
     "title like a header": "Pre post table\n" + CLEAN,
     "title like a header, no header": "Pre and post partners\n" + ROWS,
+    "weight in the middle": "from weight to\nA 1.5 B\nB 2 C\nC 1200 A\n",
+    "title as wide as the table": "From head to tail\nk pre post n\nx A B 1.5\nx B C 2\nx C A 1200",
+    "comma in the title and every row": "Worm, adult\nA;B;1,5\nB;C;2,0\nC;A;1.200,0\n",
     "padded title": "My worm,,\nExported,2020-01-01,\n" + CLEAN,
     "title, no header": "My worm\n" + ROWS,
     "title, unusual header": "My worm\nupper,lower,size\n" + ROWS,
@@ -183,6 +186,10 @@ def test_neurons_called_like_columns_are_not_a_header(arcs):
 def test_u_and_v_are_a_header_unless_other_neurons_are_named_so(arcs):
     assert arcs("u,v\nA,B\n")[0] == ["A", "B"]
     assert arcs("u,v\nw,x\n")[0] == ["u", "v", "w", "x"]
+
+
+def test_the_delimiter_is_found_below_a_long_preamble(arcs):
+    assert arcs(("#" * 10_000 + "\n") * 200 + CLEAN) == (NAMES, WEIGHTS)
 
 
 def test_a_footer_does_not_change_the_delimiter(read):

@@ -17,6 +17,7 @@ UNLABELLED_SPELLINGS = {
     "empty last column": BARE.replace("\n", ",\n") + ",,,,\n",
     "empty row": BARE.replace("\n", "\n,,,\n", 1),
     "title": "My worm\n\n" + BARE,
+    "title of four words": "Wiring of a worm\n" + BARE.replace(",", " "),
     "padded title": "My worm,,,\n,,,\n" + BARE,
     "savetxt": "\n".join(" ".join(f"{x:.18e}" for x in row) for row in MATRIX),
 }

@@ -11,7 +11,6 @@ from .table import HEAD_ROWS, Row, Table, filled_width, is_comment
 # In order of preference: between tabs or semicolons, a comma may be a decimal mark.
 DELIMITERS = "\t;,| "
 _EXCEL_HINT = re.compile(r'\A"?sep=(.)"?[,;\t]*$', re.IGNORECASE | re.MULTILINE)
-# Split by spaces, "Synapses from sensory to motor neurons" would pass for a header.
 _PROSE = re.compile(r"(?<!\S)(and|between|for|from|in|of|the|to|with)\s", re.IGNORECASE)
 # networkx.write_edgelist ends each line with a dictionary of attributes.
 _ATTRIBUTES = re.compile(r"(?<=[ ,;\t])\{(?:'[^\n{]*)?\}$", re.MULTILINE)
@@ -37,23 +36,28 @@ def split_line(line: str, delimiter: str) -> list[str]:
         return [line]
 
 
-def edge_header(line: str) -> list[str] | None:
-    """Return the cells of a line that names a source and a target, however it is split."""
+def edge_header(line: str, width: int | None = None) -> list[str] | None:
+    """Return the cells of a line that names a source and a target, however it is split.
+
+    "from weight to" reads like prose, and counts only if it has the `width` of the rows below.
+    """
     if len(line) > 5000:
         return None
     splits = [split_line(line, delimiter) for delimiter in DELIMITERS]
-    if _PROSE.search(re.sub(r'(?i)"[^"]*"|\bfrom\W+to\b|\bto\W+from\b', "", line)):
+    fits = len(splits[-1]) == width and {"from", "to"} <= {word.lower() for word in splits[-1]}
+    if is_prose(line) and not fits:
         splits.pop()
     return next(filter(names_both_ends, splits), None)
+
+
+def is_prose(line: str) -> bool:
+    """Tell a title such as "Synapses from head to tail" from a header that is split by spaces."""
+    return bool(_PROSE.search(re.sub(r'(?i)"[^"]*"|\bfrom\W+to\b|\bto\W+from\b', "", line)))
 
 
 def _weight_attribute(attributes: re.Match[str]) -> str:
     weight = _WEIGHT_ATTRIBUTE.search(attributes[0])
     return weight[1] if weight else "1"
-
-
-def _lines(text: str) -> Iterator[tuple[int, str]]:
-    return enumerate(text.split("\n"), 1)
 
 
 def _split(line: str, delimiter: str, more: Iterator[tuple[int, str]]) -> list[str]:
@@ -79,14 +83,14 @@ def _split(line: str, delimiter: str, more: Iterator[tuple[int, str]]) -> list[s
 
 
 def _rows(text: str, delimiter: str, comments: list[tuple[int, str]]) -> Iterator[Row]:
-    lines = _lines(text)
+    lines = enumerate(text.split("\n"), 1)
     started = False
     for number, line in lines:
         content = line.strip()
         if not content and (delimiter != "\t" or "\t" not in line):
             continue
         if is_comment(content):
-            header = None if started else _commented_header(content, text)
+            header = None if started or number > HEAD_ROWS else _commented_header(content, text)
             if header is None:
                 comments.append((number, split_line(content, delimiter)[0]))
                 continue
@@ -120,14 +124,14 @@ def _commented_header(comment: str, text: str) -> list[str] | None:
 def _remark(line: str, delimiter: str) -> re.Match[str] | None:
     """Find the comment in "A,B # checked", but not in "pre, post, # synapses"."""
     gap = " " if delimiter == "\t" else r"\s"
-    remark = re.search(rf"(?<=[^\s,;|]){gap}++# [^\t]*$", line)
-    if remark is None or line.count('"', 0, remark.start()) % 2:
+    remark = re.search(rf"(?<=[^\s,;|]){gap}++# .*", line)
+    if remark is None or "\t" in remark[0].lstrip() or line.count('"', 0, remark.start()) % 2:
         return None
     return remark if delimiter == " " or delimiter in line[: remark.start()] else None
 
 
 def _find_delimiter(text: str) -> str:
-    filled = (line for _, line in _lines(text[:1_000_000]) if line.strip(" "))
+    filled = (line[0][:100_000] for line in re.finditer(".+", text) if line[0].strip(" "))
     lines = list(islice((line for line in filled if not is_comment(line.strip())), HEAD_ROWS))
     header = None
     for k, line in enumerate(lines[:-1][:30]):
@@ -165,8 +169,10 @@ def _splits(line: str, delimiter: str) -> bool:
         inner = line.strip() if " " in line.strip() else line
         return bool(re.search(r"(?<![,;|\t ])[ \t]*\t(?![ \t]*[,;|])", inner.lstrip(" ")))
     if delimiter == ",":
-        # In "A B 0,5" the comma is a decimal mark.
-        words = line.split()
+        # In "A B 0,5" and "A;B;0,5" the comma is a decimal mark.
+        words = re.split(r" *[;|\t] *| +", line.strip(" "))
         commas = [word for word in words if "," in word]
-        return len(words) < 3 or not all(re.fullmatch(r"-?\d+,\d+", word) for word in commas)
+        return len(words) < 3 or not all(
+            re.fullmatch(r"-?[\d.]+,\d+([eE][-+]?\d+)?", word) for word in commas
+        )
     return True

@@ -4,7 +4,7 @@ import re
 from statistics import mode
 
 from .column_names import end_columns, names_both_ends, weight_column
-from .delimited import DELIMITERS, edge_header, split_line
+from .delimited import DELIMITERS, edge_header, is_prose, split_line
 from .edge_list import read_edge_list
 from .matrix import read_matrix
 from .numbers import is_number, is_whole, is_zero
@@ -46,10 +46,11 @@ def _read(table: Table, rows: list[Row], options: Options) -> tuple[int, Wiring]
         below = rows[k + 1 :]
         if form != "edgelist" and (labels := _matrix_labels(table, row, below)):
             return k, read_matrix(table, options, row.line, labels, row_labels=True)
-        if form != "matrix" and (header := _edge_header(table, row, options)):
+        if form != "matrix" and (header := _edge_header(table, rows[k:], options)):
             # A title can hold the words "pre" and "post" too.
-            misfit = below and len(below[0].cells) != len(row.cells)
-            if misfit and _edge_header(table, below[0], options):
+            prose = table.delimiter == " " and is_prose(" ".join(row.cells))
+            misfit = below and (prose or len(below[0].cells) != len(row.cells))
+            if misfit and _edge_header(table, below, options):
                 continue
             if k and _is_data(rows[k - 1], rows[k:]):
                 break
@@ -57,7 +58,7 @@ def _read(table: Table, rows: list[Row], options: Options) -> tuple[int, Wiring]
         if _all_numbers(row.cells):
             break
 
-    start = _count_title_rows(rows)
+    start = _count_title_rows(rows, spaced=table.delimiter == " " and not options.header)
     rows = rows[start:]
     if form == "matrix" or (form != "edgelist" and _is_matrix(table, rows, options.header)):
         return start, _read_other_matrix(table, options, rows, titled=start > 0)
@@ -82,7 +83,9 @@ def _splits(table: Table, row: Row) -> list[list[str]]:
     return [row.cells] + [split_line(line, other) for other in DELIMITERS if other in line]
 
 
-def _edge_header(table: Table, row: Row, options: Options) -> list[str] | None:
+def _edge_header(table: Table, rows: list[Row], options: Options) -> list[str] | None:
+    """Return the column names, if the first of `rows` has the ones that are looked for."""
+    row = rows[0]
     wanted = {name.casefold() for name in options.columns or () if not name.isdecimal()}
     for cells in _splits(table, row) if wanted else []:
         if wanted <= {cell.casefold() for cell in cells}:
@@ -93,7 +96,7 @@ def _edge_header(table: Table, row: Row, options: Options) -> list[str] | None:
         return None
     if table.delimiter == " " and any(" " in cell for cell in row.cells):
         return row.cells if names_both_ends(row.cells) else None
-    return edge_header(" ".join(row.cells))
+    return edge_header(" ".join(row.cells), len(rows[-1].cells))
 
 
 def _matrix_labels(table: Table, row: Row, below: list[Row]) -> list[str] | None:
@@ -127,7 +130,7 @@ def _is_data(row: Row, below: list[Row]) -> bool:
     return full and bool(names & set(row.cells[:2]) - set(below[0].cells))
 
 
-def _count_title_rows(rows: list[Row]) -> int:
+def _count_title_rows(rows: list[Row], spaced: bool) -> int:
     """Count the first rows that fit neither the shape of the table nor its names."""
     width = mode(len(row.cells) for row in reversed(rows))
     for k, (_, cells) in enumerate(rows[:-1][:_TITLE_ROWS]):
@@ -140,7 +143,9 @@ def _count_title_rows(rows: list[Row]) -> int:
         # So do names such as "AVAL,RIM", with no word among them.
         terse = any(cells[1:]) and re.fullmatch("[A-Z0-9_]+", "".join(cells))
         labels = len(cells) == width - 1 > 2 and _mostly_numbers(rows[k + 1 :], 1)
-        if not misfit or known or weighted or terse or labels or _all_numbers(cells):
+        prose = spaced and is_prose(" ".join(cells))
+        fits = (labels or not misfit) and not prose
+        if fits or known or weighted or terse or _all_numbers(cells):
             return k
     return min(len(rows) - 1, _TITLE_ROWS)
 
