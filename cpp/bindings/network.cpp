@@ -1,0 +1,107 @@
+#include "bindings/bindings.hpp"
+
+namespace evohebb::bindings {
+
+namespace {
+
+std::shared_ptr<Network> from_arrays(std::size_t neurons, const Array<Neuron>& sources,
+                                     const Array<Neuron>& targets, bool directed) {
+    require(neurons > 0 && neurons < 1U << 28, "the number of neurons is out of range");
+    require(sources.size() == targets.size(), "sources and targets differ in length");
+    std::vector<Arc> arcs(view(sources).size());
+    for (std::size_t k = 0; k < arcs.size(); ++k) {
+        arcs[k] = {.target = targets.data()[k], .source = sources.data()[k]};
+    }
+    return std::make_shared<Network>(neurons, arcs, directed);
+}
+
+/// Finds a label's place among the nodes. Labels that are their own places need no dictionary.
+class Places {
+  public:
+    explicit Places(py::tuple nodes) : nodes_(std::move(nodes)), count_(nodes_.size()) {}
+
+    Neuron operator()(PyObject* label) {
+        if (PyLong_CheckExact(label)) {
+            int overflow = 0;
+            const long place = PyLong_AsLongAndOverflow(label, &overflow);
+            if (static_cast<std::size_t>(place) < count_ &&
+                PyTuple_GET_ITEM(nodes_.ptr(), place) == label) {
+                return static_cast<Neuron>(place);
+            }
+        }
+        if (!places_) {
+            places_ = py::dict();
+            for (std::size_t place = 0; place < count_; ++place) {
+                places_[nodes_[place]] = place;
+            }
+        }
+        return places_[label].cast<Neuron>();
+    }
+
+  private:
+    py::tuple nodes_;
+    std::size_t count_;
+    py::object places_;
+};
+
+/// Reads networkx's `graph.adjacency()`. In Python this would take longer than a small round.
+std::shared_ptr<Network> from_adjacency(const py::tuple& nodes, const py::iterable& adjacency,
+                                        bool directed) {
+    require(!nodes.empty(), "a network needs a neuron");
+    Places place(nodes);
+    std::vector<Arc> arcs;
+    arcs.reserve(8 * nodes.size());
+    for (const py::handle entry : adjacency) {
+        require(PyTuple_Check(entry.ptr()) && PyTuple_GET_SIZE(entry.ptr()) == 2,
+                "adjacency must give pairs of a node and its neighbours");
+        const Neuron source = place(PyTuple_GET_ITEM(entry.ptr(), 0));
+        const auto link = [&](PyObject* label) {
+            const Neuron target = place(label);
+            if (directed || source < target) {
+                arcs.push_back({.target = target, .source = source});
+            }
+        };
+        const py::handle neighbours = PyTuple_GET_ITEM(entry.ptr(), 1);
+        if (PyDict_CheckExact(neighbours.ptr())) {
+            PyObject* label = nullptr;
+            for (Py_ssize_t at = 0; PyDict_Next(neighbours.ptr(), &at, &label, nullptr) != 0;) {
+                link(label);
+            }
+        } else {
+            for (const py::handle label : neighbours) {
+                link(label.ptr());
+            }
+        }
+    }
+    return std::make_shared<Network>(nodes.size(), arcs, directed);
+}
+
+std::pair<Array<std::int32_t>, Array<std::int32_t>> arc_ends(const Network& network) {
+    Array<std::int32_t> sources(static_cast<py::ssize_t>(network.arcs()));
+    Array<std::int32_t> targets(sources.size());
+    std::int32_t* source = sources.mutable_data();
+    std::int32_t* target = targets.mutable_data();
+    for (std::size_t i = 0; i < network.neurons(); ++i) {
+        for (const Neuron j : network.sources(i)) {
+            *source++ = static_cast<std::int32_t>(j);
+            *target++ = static_cast<std::int32_t>(i);
+        }
+    }
+    return {sources, targets};
+}
+
+} // namespace
+
+void register_network(py::module_& module) {
+    using namespace py::literals;
+    py::classh<Network>(module, "Network")
+        .def(py::init(&from_arrays), "neurons"_a, "sources"_a, "targets"_a, "directed"_a)
+        .def_property_readonly("neurons", &Network::neurons)
+        .def_property_readonly("arcs", &Network::arcs)
+        .def_property_readonly("synapses", &Network::synapses)
+        .def_property_readonly("directed", &Network::directed)
+        .def("arc_ends", &arc_ends);
+    module.def("network_from_adjacency", &from_adjacency, "nodes"_a, "adjacency"_a, "directed"_a);
+}
+
+} // namespace evohebb::bindings

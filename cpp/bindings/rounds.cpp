@@ -1,0 +1,111 @@
+#include "bindings/bindings.hpp"
+#include "learning/solve.hpp"
+#include "model/information.hpp"
+
+namespace evohebb::bindings {
+
+namespace {
+
+using Start = std::optional<Array<double>>;
+using RoundPointer = std::shared_ptr<Round>;
+
+/// Solves one round per network. Returns them with the indices of those that failed, or nothing if
+/// `stop()` cut them short.
+std::optional<std::pair<std::vector<RoundPointer>, std::vector<std::size_t>>>
+learn(const Dynamics& dynamics, const std::vector<const Landscape*>& landscapes,
+      const std::vector<std::shared_ptr<const Network>>& networks,
+      const std::vector<std::uint64_t>& seeds, const std::vector<Start>& rho,
+      const std::vector<Start>& weights, const std::vector<double>& save_at, std::size_t threads,
+      const py::object& stop) {
+    const std::size_t count = networks.size();
+    require(landscapes.size() == count && seeds.size() == count && rho.size() == count &&
+                weights.size() == count && threads > 0,
+            "each network needs a landscape, a seed and a start");
+    std::vector<RoundPointer> rounds(count);
+    for (std::size_t k = 0; k < count; ++k) {
+        Round& round = *(rounds[k] = std::make_shared<Round>());
+        round.state = to_state(networks[k], rho[k], weights[k]);
+        require_fit(*networks[k], dynamics.rule, landscapes[k]);
+        round.landscape = landscapes[k];
+        round.address.seed = seeds[k];
+        round.save_at = save_at;
+    }
+    {
+        Watch watch = python_watch(stop);
+        const py::gil_scoped_release no_gil;
+        solve_all(rounds, dynamics, threads, watch);
+    }
+    std::vector<std::size_t> failed;
+    for (std::size_t k = 0; k < count; ++k) {
+        if (rounds[k]->report.outcome == ode::Outcome::running) {
+            return std::nullopt;
+        }
+        if (rounds[k]->report.outcome != ode::Outcome::finished) {
+            failed.push_back(k);
+        }
+    }
+    return std::pair{std::move(rounds), std::move(failed)};
+}
+
+/// The seeds of a batch: `seed` itself, and then 63-bit draws from it.
+std::vector<std::uint64_t> spawn_seeds(std::uint64_t seed, std::size_t count) {
+    Random random({.seed = seed}, Purpose::seeds);
+    std::vector<std::uint64_t> seeds(count, seed);
+    for (std::size_t k = 1; k < count; ++k) {
+        seeds[k] = random() >> 1;
+    }
+    return seeds;
+}
+
+Array<double> information(const State& state, const Rule& rule, const Landscape& landscape,
+                          InformationKind kind) {
+    require_fit(*state.network, rule, &landscape);
+    const Information information(kind, state, rule, landscape);
+    std::vector<double> nats;
+    nats.reserve(state.weights.size());
+    for (Neuron i = 0; i < state.rho.size(); ++i) {
+        for (const Neuron j : state.network->sources(i)) {
+            nats.push_back(information.of_arc({.target = i, .source = j}));
+        }
+    }
+    return to_array(nats);
+}
+
+void register_state(py::module_& module) {
+    using namespace py::literals;
+    py::class_<State>(module, "State")
+        .def(py::init([](const std::shared_ptr<const Network>& network, const Array<double>& rho,
+                         const Array<double>& weights) { return to_state(network, rho, weights); }),
+             "network"_a, "rho"_a, "weights"_a)
+        .def_readonly("network", &State::network)
+        .def_property_readonly("rho", [](const State& self) { return to_array(self.rho); })
+        .def_property_readonly("weights", [](const State& self) { return to_array(self.weights); })
+        .def(
+            "switching",
+            [](const State& self, const Rule& rule) {
+                require_fit(*self.network, rule);
+                return to_array(switching(rule, inputs(self)));
+            },
+            "rule"_a)
+        .def("information", &information, "rule"_a, "landscape"_a, "kind"_a);
+}
+
+} // namespace
+
+void register_rounds(py::module_& module) {
+    using namespace py::literals;
+    register_state(module);
+    py::classh<Round>(module, "Round")
+        .def_readonly("state", &Round::state)
+        .def_readonly("report", &Round::report)
+        .def("take_trajectory", [](Round& self) {
+            const auto [rho, weights, switching, log_fitness] = std::exchange(self.trajectory, {});
+            return std::tuple{to_array(rho), to_array(weights), to_array(switching),
+                              to_array(log_fitness)};
+        });
+    module.def("learn", &learn, "dynamics"_a, "landscapes"_a, "networks"_a, "seeds"_a, "rho"_a,
+               "weights"_a, "save_at"_a, "threads"_a, "stop"_a);
+    module.def("spawn_seeds", &spawn_seeds, "seed"_a, "count"_a);
+}
+
+} // namespace evohebb::bindings

@@ -1,0 +1,147 @@
+// The equation of the activities,
+//
+//     dρ_i/dt = ρ_i (1 − ρ_i) g_i + M_i (1 − 2ρ_i),     M_i = 1 / (1 + exp(Y_i)),
+//
+// and their part of an implicit stage. With p_i the change that the weights' part makes to Y_i,
+//
+//     D_i a_i + w_i Σ_k output_k a_k = r_i + c_i p_i
+//
+// is a diagonal system plus one of rank one, which the Sherman–Morrison formula solves.
+#pragma once
+
+#include "model/kernel/selection.hpp"
+#include "ode/stages.hpp"
+
+namespace evohebb::EVOHEBB_ISA {
+
+class Activity {
+  public:
+    Activity(Packing& packing, const Rule& rule)
+        : packing_(packing), rule_(rule), selection_(packing), memoryless_(rule.memoryless),
+          fixed_(!rule.switching.empty()) {}
+
+    void load(std::size_t seat, const Landscape& landscape) {
+        selection_.load(seat, landscape);
+        for (Vectors* rows : {&rho_, &x_, &coupling_, &per_diagonal_, &column_}) {
+            rows->resize(packing_.rows() + 1);
+        }
+        x_.back() = 0.0;
+        if (fixed_) {
+            packing_.scatter(seat, switching_, 0.5,
+                             [&](std::size_t i) { return rule_.fixed_switching(i); });
+        }
+        // Identical neurons would stay identical to the last bit, even on a saddle that any noise
+        // leaves. A W-method allows each a slightly different Jacobian, which supplies that noise.
+        packing_.scatter(seat, individuality_, 1,
+                         [](std::size_t i) { return 1 + 1e-8 * static_cast<double>(i % 1009); });
+    }
+
+    void vacate(std::size_t seat) { selection_.vacate(seat); }
+
+    /// x = 2ρ − 1 at the current stage, by cell.
+    [[nodiscard]] const double* x() const { return cells(x_.data()); }
+
+    /// Moves to the stage at ρ + shift.
+    template <std::size_t N> EVOHEBB_INLINE void enter(const Sum<N> shift, bool linearize) {
+        const Lanes* start = packing_.values().data();
+        for (std::size_t row = 0; row < packing_.rows(); ++row) {
+            const Lanes rho = shift.add(row, start[row]);
+            rho_[row] = rho;
+            x_[row] = 2.0 * rho - Lanes(1.0);
+        }
+        selection_.evaluate(rho_.data(), linearize);
+    }
+
+    EVOHEBB_INLINE void rates(Rows rows, const Lanes* input, Lanes* k) const {
+        for (std::size_t row = rows.begin; row < rows.end; ++row) {
+            k[row] = rate(row, switching(row, input));
+        }
+    }
+
+    /// Solves the diagonal part. The first stage (N = 0) also takes the Jacobian.
+    template <std::size_t N>
+    EVOHEBB_INLINE void solve_diagonal(Rows rows, Lanes sigma, const Lanes* input,
+                                       const Lanes* input_change, const Sum<N> extra, Lanes* k) {
+        for (std::size_t row = rows.begin; row < rows.end; ++row) {
+            const Lanes m = switching(row, input);
+            if constexpr (N == 0) {
+                linearize(row, sigma, m);
+            }
+            const Lanes r = extra.add(row, rate(row, m));
+            k[row] = (r + coupling_[row] * input_change[row]) * per_diagonal_[row];
+        }
+    }
+
+    /// Adds the part of rank one, once all rows have their diagonal part.
+    EVOHEBB_INLINE void solve_rank_one(bool first_stage, Lanes* k) {
+        const Lanes* output = selection_.output();
+        if (first_stage) {
+            per_denominator_ = 1.0 / (1.0 + packing_.dot(output, column_.data()));
+        }
+        const Lanes common = packing_.dot(output, k) * per_denominator_;
+        for (std::size_t row = 0; row < packing_.rows(); ++row) {
+            k[row] = k[row] - column_[row] * common;
+        }
+    }
+
+    template <std::size_t N, std::size_t M>
+    EVOHEBB_INLINE Estimate propose(Rows rows, const Sum<N> change, const Sum<M> error,
+                                    const Tolerance tolerance) {
+        const Lanes* before = packing_.values().data();
+        Lanes* after = packing_.proposed().data();
+        Estimate estimate;
+        for (std::size_t row = rows.begin; row < rows.end; ++row) {
+            after[row] = change.add(row, before[row]);
+            estimate.include(before[row], after[row], error.add(row), tolerance);
+        }
+        return estimate;
+    }
+
+    /// Keeps the proposed ρ within [0, 1]. Returns whether it was there already.
+    bool confine() {
+        Mask outside{};
+        for (Lanes& rho : std::span(packing_.proposed()).first(packing_.rows())) {
+            outside |= (rho < 0.0) | (rho > 1.0);
+            rho = min(1.0, max(0.0, rho));
+        }
+        return !any(outside);
+    }
+
+  private:
+    [[nodiscard]] EVOHEBB_INLINE Lanes switching(std::size_t row, const Lanes* input) const {
+        if (fixed_) {
+            return switching_[row];
+        }
+        return row < packing_.wired_rows() ? falling_logistic(input[row]) : 0.5;
+    }
+
+    [[nodiscard]] EVOHEBB_INLINE Lanes rate(std::size_t row, Lanes m) const {
+        const Lanes rho = rho_[row];
+        const Product selected = (rho - rho * rho) * selection_.gradient(row);
+        return selected + (memoryless_ ? 1.0 - m - rho : Lanes(-m * x_[row]));
+    }
+
+    /// The Jacobian keeps decay and drops growth. An implicit step would damp a growing mode and
+    /// could come to rest on a saddle; left explicit, the mode grows and the error control sees it.
+    EVOHEBB_INLINE void linearize(std::size_t row, Lanes sigma, Lanes m) {
+        const Lanes x = x_[row];
+        const Lanes spread = rho_[row] - rho_[row] * rho_[row];
+        const Lanes decay = (memoryless_ ? 1.0 : m + m) + x * selection_.gradient(row) -
+                            spread * selection_.curvature(row);
+        const Lanes response = fixed_ ? 0.0 : m - m * m; // −∂M/∂Y
+        coupling_[row] = memoryless_ ? response : Lanes(x * response);
+        per_diagonal_[row] = 1.0 / (sigma + max(decay, 0.0) * individuality_[row]);
+        column_[row] =
+            spread * selection_.stiffness() * selection_.output()[row] * per_diagonal_[row];
+    }
+
+    Packing& packing_;
+    const Rule& rule_;
+    Selection selection_;
+    bool memoryless_, fixed_;
+    Vectors rho_, x_, switching_, individuality_;
+    Vectors coupling_, per_diagonal_, column_; ///< c, 1 / D and w / D
+    Lanes per_denominator_;
+};
+
+} // namespace evohebb::EVOHEBB_ISA

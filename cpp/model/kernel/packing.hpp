@@ -1,0 +1,225 @@
+// Lays the state of one or several rounds out in vectors.
+//
+// A *row* is one vector of neurons, and a *slot* one vector of arcs onto a row. There are two
+// layouts, and one kernel serves both:
+//
+//   side by side   one round per lane; a row is one neuron of each round. Best for small graphs.
+//   alone          one round takes all lanes; a row is `width` of its neurons.
+//
+// Neurons are sorted by falling degree, so that those in a row need about as many slots. Spare
+// lanes hold a neuron at rest (ρ = ½, no selection) or an arc of weight 0 from a cell that is
+// always 0. Adding zeros is exact and both layouts add in the same order, so a round gives the same
+// bits in either, whatever shares its vectors.
+#pragma once
+
+#include <algorithm>
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include "model/state.hpp"
+#include "runtime/lanes.hpp"
+
+namespace evohebb::EVOHEBB_ISA {
+
+using Vectors = std::vector<Lanes>;
+
+/// A half-open range of rows.
+struct Rows {
+    std::size_t begin, end;
+};
+
+class Packing {
+  public:
+    /// Side by side, no round may have more than `max_neurons`.
+    Packing(bool side_by_side, std::size_t max_neurons)
+        : side_by_side_(side_by_side), rows_(side_by_side ? max_neurons : 0), first_(rows_ + 1),
+          values_(rows_, 0.5) {}
+
+    [[nodiscard]] std::size_t seats() const { return side_by_side_ ? width : 1; }
+    [[nodiscard]] std::size_t rows() const { return rows_; }
+    /// The rows from here on have no arcs.
+    [[nodiscard]] std::size_t wired_rows() const { return wired_rows_; }
+    [[nodiscard]] std::size_t slots() const { return first_.back(); }
+    /// The slots of a row run from first(row) to first(row + 1).
+    [[nodiscard]] std::size_t first(std::size_t row) const { return first_[row]; }
+    /// Per slot, the cells of the arcs' sources. The cell after the last row's must be 0.
+    [[nodiscard]] const Indices* sources() const { return sources_.data(); }
+    /// Per neuron of a seat, its cell.
+    [[nodiscard]] std::span<const std::uint32_t> cells_of(std::size_t seat) const {
+        return cell_[seat];
+    }
+
+    /// The state, ρ by row and then φ by slot; and the one proposed to follow it.
+    Vectors& values() { return values_; }
+    Vectors& proposed() { return proposed_; }
+
+    void load(std::size_t seat, const State& state) {
+        const Network& network = *state.network;
+        if (!side_by_side_) {
+            rows_ = (network.neurons() + width - 1) / width;
+        }
+        sort_by_degree(seat, network);
+        make_room(seat);
+        scatter(seat, values_, 0.5, [&](std::size_t i) { return state.rho[i]; });
+
+        const auto& cell = cell_[seat];
+        std::size_t arc = 0;
+        for (std::size_t i = 0; i < cell.size(); ++i) {
+            const std::size_t lane = cell[i] % width;
+            std::size_t slot = first_[cell[i] / width];
+            for (const Neuron j : network.sources(i)) {
+                sources_[slot][lane] = cell[j];
+                cells(&values_[rows_ + slot++])[lane] = state.weights[arc++];
+            }
+        }
+    }
+
+    /// Copies a seat's part of `values()` or `proposed()` into the state that it was loaded from.
+    void unload(std::size_t seat, const Vectors& values, State& state) const {
+        const auto& cell = cell_[seat];
+        std::size_t arc = 0;
+        for (std::size_t i = 0; i < cell.size(); ++i) {
+            state.rho[i] = cells(values.data())[cell[i]];
+            for (std::size_t slot = first_[cell[i] / width]; arc < state.network->first(i + 1);) {
+                state.weights[arc++] = values[rows_ + slot++][cell[i] % width];
+            }
+        }
+    }
+
+    /// Writes `value(neuron)` to a seat's cells, and `spare` to those that it leaves over.
+    template <class Value>
+    void scatter(std::size_t seat, Vectors& rows, double spare, Value value) const {
+        rows.resize(std::max(rows.size(), rows_), spare);
+        for (std::size_t row = 0; row < rows_; ++row) {
+            assign(seat, rows[row], spare);
+        }
+        for (std::size_t i = 0; i < cell_[seat].size(); ++i) {
+            cells(rows.data())[cell_[seat][i]] = value(i);
+        }
+    }
+
+    /// Sets a number that belongs to a whole round.
+    void assign(std::size_t seat, Lanes& lanes, double value) const {
+        if (side_by_side_) {
+            cells(&lanes)[seat] = value;
+        } else {
+            lanes = value;
+        }
+    }
+
+    /// Σ a_i b_i over the neurons of each round, in every lane of that round.
+    [[nodiscard]] EVOHEBB_INLINE Lanes dot(const Lanes* a, const Lanes* b) const {
+        if (!side_by_side_) {
+            Lanes sum;
+            for (std::size_t row = 0; row < rows_; ++row) {
+                sum += a[row] * b[row];
+            }
+            return pairwise_sum<width>([&](std::size_t lane) { return sum[lane]; });
+        }
+        std::array<Lanes, width> sums;
+        for (std::size_t row = 0; row < rows_; row += width) {
+            unroll<width>([&](auto k) EVOHEBB_INLINE {
+                if (row + k < rows_) {
+                    sums[k] += a[row + k] * b[row + k];
+                }
+            });
+        }
+        return pairwise_sum<width>([&](std::size_t k) { return sums[k]; });
+    }
+
+    /// The rows of one of `parts` shares of about equal work.
+    [[nodiscard]] Rows share(std::size_t part, std::size_t parts) const {
+        return {.begin = boundary(part, parts), .end = boundary(part + 1, parts)};
+    }
+
+  private:
+    template <std::size_t Count, std::size_t From = 0, class Term>
+    EVOHEBB_INLINE static auto pairwise_sum(Term term) -> decltype(term(0)) {
+        if constexpr (Count == 1) {
+            return term(From);
+        } else {
+            return pairwise_sum<Count / 2, From>(term) +
+                   pairwise_sum<Count / 2, From + Count / 2>(term);
+        }
+    }
+
+    [[nodiscard]] std::size_t boundary(std::size_t part, std::size_t parts) const {
+        if (part == 0 || part == parts) {
+            return part == 0 ? 0 : rows_;
+        }
+        constexpr std::size_t slots_per_neuron = 8; // equal in cost
+        const std::size_t work = (slots() + slots_per_neuron * rows_) * part / parts;
+        const auto after = std::ranges::partition_point(first_, [&](const std::uint32_t& first) {
+            return first + slots_per_neuron * static_cast<std::size_t>(&first - first_.data()) <
+                   work;
+        });
+        return static_cast<std::size_t>(after - first_.begin());
+    }
+
+    /// A counting sort, which also notes how many slots the seat needs in each row.
+    void sort_by_degree(std::size_t seat, const Network& network) {
+        const std::size_t n = network.neurons();
+        ranks_.assign(n + 1, 0);
+        for (std::size_t i = 0; i < n; ++i) {
+            ++ranks_[n - network.sources(i).size()];
+        }
+        std::partial_sum(ranks_.begin(), ranks_.end(), ranks_.begin());
+        cell_[seat].resize(n);
+        needed_[seat].assign(rows_, 0);
+        for (std::size_t i = 0; i < n; ++i) {
+            const std::size_t degree = network.sources(i).size();
+            const std::size_t rank = ranks_[n - degree - 1]++;
+            const std::size_t cell = side_by_side_ ? rank * width + seat : rank;
+            cell_[seat][i] = static_cast<std::uint32_t>(cell);
+            auto& needed = needed_[seat][cell / width];
+            needed = std::max(needed, static_cast<std::uint32_t>(degree));
+        }
+    }
+
+    /// Gives each row the slots that its longest lane needs. The seat's own lanes come out spare,
+    /// and the other seats keep their values.
+    void make_room(std::size_t seat) {
+        old_first_.swap(first_);
+        first_.assign(rows_ + 1, 0);
+        wired_rows_ = 0;
+        for (std::size_t row = 0; row < rows_; ++row) {
+            std::uint32_t length = 0;
+            for (const auto& needed : needed_) {
+                length = needed.empty() ? length : std::max(length, needed[row]);
+            }
+            first_[row + 1] = first_[row] + length;
+            wired_rows_ += length > 0 ? 1 : 0;
+        }
+
+        Indices silent{};
+        silent.fill(static_cast<std::uint32_t>(rows_ * width));
+        if (side_by_side_) {
+            old_sources_.swap(sources_);
+            proposed_.swap(values_);
+        }
+        sources_.assign(slots(), silent);
+        values_.assign(rows_ + slots(), 0.0);
+        for (std::size_t row = 0; side_by_side_ && row < rows_; ++row) {
+            values_[row] = proposed_[row];
+            for (std::size_t from = old_first_[row], to = first_[row];
+                 from < old_first_[row + 1] && to < first_[row + 1]; ++from, ++to) {
+                sources_[to] = old_sources_[from];
+                sources_[to][seat] = silent[seat];
+                values_[rows_ + to] = proposed_[rows_ + from];
+                assign(seat, values_[rows_ + to], 0);
+            }
+        }
+        proposed_.resize(values_.size());
+    }
+
+    bool side_by_side_;
+    std::size_t rows_;
+    std::size_t wired_rows_ = 0;
+    std::vector<std::uint32_t> first_, old_first_, ranks_;
+    std::vector<Indices> sources_, old_sources_;
+    std::array<std::vector<std::uint32_t>, width> cell_, needed_;
+    Vectors values_, proposed_;
+};
+
+} // namespace evohebb::EVOHEBB_ISA

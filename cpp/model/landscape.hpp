@@ -1,0 +1,79 @@
+// The task: how fit groups of neurons are.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+namespace evohebb {
+
+/// A landscape for a given number of neurons. Several threads may call it at once.
+class Landscape {
+  public:
+    explicit Landscape(std::size_t neurons) : neurons_(neurons) {}
+    virtual ~Landscape() = default;
+
+    [[nodiscard]] std::size_t neurons() const { return neurons_; }
+
+    /// log W: the mean log fitness of groups whose neurons are on independently, with probability
+    /// ρ_i. Where ρ holds only 0 and 1, it is the log fitness of that one group.
+    [[nodiscard]] virtual double log_fitness(std::span<const double> rho) const = 0;
+
+    /// g_i = ∂ log W / ∂ρ_i
+    virtual void gradient(std::span<const double> rho, std::span<double> g) const = 0;
+
+    /// The S_i of the formulas for information: by default, the pull on each neuron as it is now.
+    [[nodiscard]] virtual std::vector<double> strengths(std::span<const double> rho) const {
+        std::vector<double> g(rho.size());
+        gradient(rho, g);
+        return g;
+    }
+
+    /// Whether S_i pushes a neuron to whichever end is nearer, and not in one direction.
+    [[nodiscard]] virtual bool bistable() const { return false; }
+
+  private:
+    std::size_t neurons_;
+};
+
+/// A landscape whose gradient has the form
+///
+///     g_i = slope_i + curvature_i ρ_i − stiffness · output_i (Σ_k output_k ρ_k − target).
+///
+/// The kernel evaluates these in vectors, and knows their Hessian exactly.
+class LowRankLandscape : public Landscape {
+  public:
+    struct Form {
+        std::vector<double> slope, curvature, output;
+        double stiffness = 0;
+        double target = 0;
+    };
+
+    explicit LowRankLandscape(Form form) : Landscape(form.slope.size()), form_(std::move(form)) {
+        form_.curvature.resize(neurons());
+        form_.output.resize(neurons());
+    }
+
+    [[nodiscard]] const Form& form() const { return form_; }
+
+    void gradient(std::span<const double> rho, std::span<double> g) const final {
+        const double pull = form_.stiffness * miss(rho);
+        for (std::size_t i = 0; i < rho.size(); ++i) {
+            g[i] = form_.slope[i] + form_.curvature[i] * rho[i] - pull * form_.output[i];
+        }
+    }
+
+  protected:
+    [[nodiscard]] double miss(std::span<const double> rho) const {
+        double total = 0;
+        for (std::size_t i = 0; i < rho.size(); ++i) {
+            total += form_.output[i] * rho[i];
+        }
+        return total - form_.target;
+    }
+
+  private:
+    Form form_;
+};
+
+} // namespace evohebb

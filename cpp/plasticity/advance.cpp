@@ -1,0 +1,204 @@
+#include "plasticity/advance.hpp"
+
+#include <chrono>
+#include <mutex>
+
+#include "learning/solve.hpp"
+
+namespace evohebb {
+
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+/// The trials of one chain that are proposed but not concluded.
+class Lookahead {
+  public:
+    Lookahead(Chain& chain, std::int64_t goal) : chain_(&chain), goal_(goal), last_(chain.step()) {}
+
+    [[nodiscard]] bool done() const { return chain_->step() >= goal_ || chain_->failure; }
+
+    /// The next round to solve, or null if the chain has to wait.
+    std::shared_ptr<Candidate> take(std::size_t depth) {
+        if (done() || in_flight_ >= depth) {
+            return nullptr;
+        }
+        if (trials_.empty() || handed_out_ == trials_.back().candidates.size()) {
+            if (trials_.size() >= 2 * depth || !propose()) {
+                return nullptr;
+            }
+        }
+        ++in_flight_;
+        return trials_.back().candidates[handed_out_++];
+    }
+
+    /// Concludes the trials that this round completes.
+    void give_back(Candidate& candidate) {
+        candidate.solved = true;
+        --in_flight_;
+        const auto solved = [](const auto& other) { return other->solved; };
+        while (!trials_.empty() && std::ranges::all_of(trials_.front().candidates, solved)) {
+            if (chain_->conclude(trials_.front()) || chain_->failure) {
+                drop_all();
+                return;
+            }
+            trials_.pop_front();
+            catch_up();
+        }
+    }
+
+  private:
+    /// Looks for the next step with something to solve, but not for so long that a stop is missed.
+    bool propose() {
+        const std::int64_t limit = std::min(goal_, last_ + 16);
+        bool found = false;
+        while (!found && last_ < limit && (trials_.empty() || !trials_.back().forced)) {
+            Trial trial = chain_->propose(++last_);
+            found = !trial.candidates.empty();
+            if (found) {
+                trials_.push_back(std::move(trial));
+                handed_out_ = 0;
+            }
+        }
+        catch_up();
+        return found;
+    }
+
+    void catch_up() { chain_->skip_to(trials_.empty() ? last_ : trials_.front().step - 1); }
+
+    void drop_all() {
+        for (const Trial& trial : trials_) {
+            for (const auto& candidate : trial.candidates) {
+                candidate->abandoned.store(true, std::memory_order_relaxed);
+            }
+        }
+        trials_.clear();
+        in_flight_ = 0;
+        last_ = chain_->step();
+    }
+
+    Chain* chain_;
+    std::int64_t goal_;
+    std::int64_t last_; ///< the last step that was proposed
+    std::deque<Trial> trials_;
+    std::size_t handed_out_ = 0; ///< candidates of the last trial
+    std::size_t in_flight_ = 0;
+};
+
+class Speculation final : public Queue {
+  public:
+    Speculation(std::span<Chain* const> chains, std::int64_t goal, std::size_t depth,
+                Clock::time_point deadline)
+        : chains_(chains), depth_(depth), deadline_(deadline), steps_at_start_(total_steps()) {
+        for (Chain* chain : chains) {
+            lookaheads_.emplace_back(*chain, goal);
+        }
+    }
+
+    /// Chains take turns, and none speculates while another has a sure round to give.
+    std::shared_ptr<Round> take() override {
+        const std::scoped_lock lock(mutex_);
+        const std::size_t count = lookaheads_.size();
+        for (const std::size_t depth : {std::size_t{1}, depth_}) {
+            for (std::size_t tried = 0; tried < count && !out_of_time_; ++tried) {
+                turn_ = (turn_ + 1) % count;
+                if (auto round = lookaheads_[turn_].take(depth)) {
+                    round->owner = turn_;
+                    return round;
+                }
+            }
+        }
+        return nullptr;
+    }
+
+    void give_back(Round& round) override {
+        const std::scoped_lock lock(mutex_);
+        if (!round.abandoned.load(std::memory_order_relaxed)) {
+            lookaheads_[round.owner].give_back(static_cast<Candidate&>(round));
+            check_time();
+        }
+    }
+
+    bool exhausted() override {
+        const std::scoped_lock lock(mutex_);
+        check_time();
+        return out_of_time_ || std::ranges::all_of(lookaheads_, &Lookahead::done);
+    }
+
+  private:
+    [[nodiscard]] std::int64_t total_steps() const {
+        std::int64_t steps = 0;
+        for (const Chain* chain : chains_) {
+            steps += chain->step();
+        }
+        return steps;
+    }
+
+    void check_time() {
+        out_of_time_ = Clock::now() >= deadline_ && total_steps() > steps_at_start_;
+    }
+
+    std::span<Chain* const> chains_;
+    std::size_t depth_;
+    Clock::time_point deadline_;
+    std::int64_t steps_at_start_;
+    std::vector<Lookahead> lookaheads_;
+    std::size_t turn_ = 0;
+    bool out_of_time_ = false;
+    std::mutex mutex_;
+};
+
+/// The share of recent rounds that were accepted. About three steps in four solve a round.
+double recent_acceptance(const Chain& chain) {
+    const auto& changes = chain.history().changes;
+    const std::size_t count = std::min<std::size_t>(changes.size(), 64);
+    if (count == 0) {
+        return 0.5;
+    }
+    const auto steps = static_cast<double>(chain.step() - changes[changes.size() - count].step + 1);
+    return std::min(1.0, static_cast<double>(count) / (0.75 * steps));
+}
+
+} // namespace
+
+void advance(std::span<Chain* const> chains, std::int64_t goal, const Effort& effort,
+             Watch& watch) {
+    const auto deadline =
+        Clock::now() + std::chrono::duration_cast<Clock::duration>(
+                           std::chrono::duration<double>(std::min(effort.seconds, 1e9)));
+    for (Chain* chain : chains) {
+        chain->failure.reset();
+    }
+    do {
+        // The network and the rate of acceptance drift, so each stretch is planned anew.
+        Workload workload;
+        std::int64_t reached = goal;
+        for (const Chain* chain : chains) {
+            if (chain->step() < goal && !chain->failure) {
+                workload.neurons = std::max(workload.neurons, chain->state().network->neurons());
+                workload.arcs = std::max(workload.arcs, chain->state().network->arcs());
+                workload.independent += chain->phase(chain->step()).plasticity.candidates;
+                workload.waste = recent_acceptance(*chain);
+                reached = std::min(reached, chain->step());
+            }
+        }
+        if (reached == goal) {
+            return;
+        }
+        const std::int64_t stretch =
+            std::min(goal - reached, std::clamp<std::int64_t>(reached, 64, 4096));
+        workload.rounds = static_cast<double>(stretch) * static_cast<double>(workload.independent);
+
+        const Dynamics& dynamics = chains.front()->dynamics();
+        if (effort.depth > 0) {
+            workload.independent = std::max(workload.independent, effort.depth);
+        }
+        const Plan plan = make_plan(workload, dynamics, effort.threads);
+        const std::size_t seats = plan.side_by_side ? lane_count(dynamics.instruction_set) : 1;
+        const std::size_t depth = effort.depth > 0 ? effort.depth : plan.workers * seats;
+        Speculation queue(chains, reached + stretch, depth, deadline);
+        solve(queue, dynamics, plan, watch);
+    } while (!watch.stopped() && Clock::now() < deadline);
+}
+
+} // namespace evohebb

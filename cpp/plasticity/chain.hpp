@@ -1,0 +1,77 @@
+// A rewiring chain. It proposes trials and concludes them, and leaves their solving to others.
+#pragma once
+
+#include <optional>
+
+#include "learning/round.hpp"
+#include "plasticity/history.hpp"
+#include "plasticity/proposal.hpp"
+
+namespace evohebb {
+
+/// The task and the parameters from step `start` until the next phase.
+struct Phase {
+    std::int64_t start;
+    std::shared_ptr<const Landscape> landscape;
+    Plasticity plasticity;
+    bool relearn; ///< its first step proposes nothing: the network learns the task as it is
+};
+
+struct Candidate : Round {
+    Edit edit;
+    bool solved = false;
+};
+
+/// One step of a chain, from its proposals to its decision.
+struct Trial {
+    std::int64_t step = 0;
+    bool forced = false;                                ///< a relearning, which cannot be rejected
+    std::vector<std::shared_ptr<Candidate>> candidates; ///< empty if nothing changes
+};
+
+struct Failure {
+    std::int64_t step;
+    ode::Report report;
+};
+
+class Chain {
+  public:
+    /// Takes up a chain after `step`, or starts one at step −1, from a state whose missing parts
+    /// are drawn. The first phase starts at step 0, with a relearning.
+    Chain(Dynamics dynamics, std::vector<Phase> phases, std::uint64_t seed, State state,
+          std::int64_t step, History history);
+    Chain(const Chain&) = delete;
+    Chain& operator=(const Chain&) = delete;
+
+    [[nodiscard]] const Dynamics& dynamics() const { return dynamics_; }
+    [[nodiscard]] const State& state() const { return proposer_->state(); }
+    [[nodiscard]] const History& history() const { return history_; }
+    /// The last step that is complete.
+    [[nodiscard]] std::int64_t step() const { return step_; }
+    [[nodiscard]] const Phase& phase(std::int64_t step) const;
+
+    /// The trial of any later step, if all steps before it are rejected.
+    [[nodiscard]] Trial propose(std::int64_t step) const;
+
+    /// Decides the next trial, once its candidates are solved. Returns whether the state changed.
+    /// If a round has failed, it sets `failure` and stays before that step.
+    bool conclude(Trial& trial);
+
+    /// Passes over steps that proposed nothing.
+    void skip_to(std::int64_t step) { step_ = step; }
+
+    std::optional<Failure> failure;
+
+  private:
+    void adopt(Candidate& candidate, double log_fitness, const Trial& trial);
+    void move_to(State state, std::int64_t step);
+
+    Dynamics dynamics_;
+    std::vector<Phase> phases_;
+    std::uint64_t seed_;
+    std::int64_t step_;
+    History history_;
+    std::unique_ptr<Proposer> proposer_;
+};
+
+} // namespace evohebb
