@@ -1,7 +1,7 @@
 """The largest sizes that are accepted, checked before anything is allocated."""
 
 NEURONS = 20_000_000
-SYNAPSES = 100_000_000
+SYNAPSES = 50_000_000
 FILE_BYTES = 4 * 2**30
 RECORDED_VALUES = 1_000_000_000
 GRID_CELLS = 10_000_000

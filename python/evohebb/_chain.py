@@ -1,0 +1,239 @@
+"""A rewiring chain and its history."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _checks as check
+from . import _core, _history
+from ._checks import Floats
+from ._integration import IntegrationError, Stats, failure, to_stats
+from ._landscapes._base import built
+from ._model import Model
+from ._per_neuron import Nodes
+from ._plasticity import Plasticity
+from ._recipe import Recipe
+from ._schedule import Switch, phases
+from ._state import State, restore_state
+from ._text import count
+from ._wiring import Wiring
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
+
+Callback = Callable[["Chain"], object]
+
+
+class Progress(NamedTuple):
+    """How far a chain has come: with its parameters, all that it needs to go on."""
+
+    step: int
+    wiring: Wiring
+    rho: Floats
+    weights: Floats
+    changes: _history.Records  # of dtype _core.CHANGE
+    events: _history.Records  # of dtype _core.EVENT
+    stats: Stats
+
+
+class Chain:
+    """A run of structural plasticity. Chains come from `evolve` and `load`.
+
+    Each series has `steps` + 1 entries, of which the first is the round on the first graph. They
+    are read-only.
+    """
+
+    def __init__(
+        self,
+        recipe: Recipe,
+        plasticity: Plasticity,
+        schedule: tuple[Switch, ...] = (),
+        progress: Progress | None = None,
+    ) -> None:
+        self._recipe, self._plasticity, self._schedule = recipe, plasticity, schedule
+        self._phases = phases(recipe.model.landscape, plasticity, schedule)
+        self._series: dict[str, _history.Series] = {}
+        if progress is None:  # step −1: even the first round is still to come
+            start = (recipe.wiring.network, recipe.rho0, recipe.weights0, -1, _core.History())
+        else:
+            *work, rounds = progress.stats
+            history = _core.History(progress.changes, progress.events, rounds, _core.Stats(*work))
+            network = progress.wiring.network
+            start = (network, progress.rho, progress.weights, progress.step, history)
+        core_phases = [
+            _core.Phase(step, built(landscape, self.nodes), parameters._build(), relearn)
+            for step, landscape, parameters, relearn in self._phases
+        ]
+        self._engine = _core.Chain(recipe.dynamics(), core_phases, recipe.seed, *start)
+
+    @property
+    def model(self) -> Model:
+        """The model with which it started."""
+        return self._recipe.model
+
+    @property
+    def plasticity(self) -> Plasticity:
+        """The plasticity with which it started."""
+        return self._plasticity
+
+    @property
+    def schedule(self) -> tuple[Switch, ...]:
+        """Its changes of task and cost, past and to come."""
+        return self._schedule
+
+    @property
+    def seed(self) -> int:
+        """The seed that gives this chain again."""
+        return self._recipe.seed
+
+    @property
+    def nodes(self) -> Nodes:
+        """The neurons' names."""
+        return self._recipe.wiring.nodes
+
+    @property
+    def steps(self) -> int:
+        """The steps made so far."""
+        return self._engine.step
+
+    @property
+    def stats(self) -> Stats:
+        """The solver's work in all rounds."""
+        return to_stats(self._engine.stats, self._engine.rounds)
+
+    @property
+    def log_fitness(self) -> Floats:
+        """log W after each step, before cost."""
+        return self._per_step("log_fitness")
+
+    @property
+    def n_synapses(self) -> NDArray[np.int32]:
+        """The number of synapses after each step."""
+        return self._per_step("n_synapses")
+
+    @property
+    def n_active(self) -> NDArray[np.int32]:
+        """The number of neurons with ρ > ½ after each step."""
+        return self._per_step("n_active")
+
+    @property
+    def mean_switching(self) -> Floats:
+        """The mean M of the neurons that have an input (of all, if none has) after each step."""
+        return self._per_step("mean_switching")
+
+    @property
+    def accepted(self) -> NDArray[np.bool_]:
+        """Whether each step changed the graph."""
+        return self._per_step("accepted")
+
+    @property
+    def state(self) -> State:
+        """The state after the last step."""
+        now, step = self._engine.state, self.steps
+        landscape = [phase.landscape for phase in self._phases if phase.start <= step][-1]
+        recipe = self._recipe._replace(
+            model=replace(self.model, landscape=landscape),
+            wiring=Wiring(self.nodes, now.network),
+            rho0=None,
+            weights0=None,
+        )
+        log_fitness = self._engine.log_fitness
+        return restore_state(recipe, now.rho, now.weights, log_fitness, self.stats, step=step)
+
+    @property
+    def graph(self) -> nx.Graph[Any]:
+        """The graph after the last step, as `state.graph`."""
+        return self.state.graph
+
+    def graph_at(self, step: int) -> nx.Graph[Any]:
+        """The graph after `step`. 0 is the first graph, and −1 the last."""
+        step = check.integer("step", step, -self.steps - 1, self.steps) % (self.steps + 1)
+        return _history.wiring_at(self._recipe.wiring, self._engine.events(), step).to_networkx()
+
+    def lifetimes(self) -> pd.DataFrame:
+        """One row for each synapse that ever was, in the order of birth.
+
+        The columns are `source`, `target`, `birth` (0 for the first graph's), `end`, `lifetime`
+        and `censored`. A censored synapse is still there, and its `end` is the last step.
+        """
+        return _history.lifetimes(self._recipe.wiring, self._engine.events(), self.steps)
+
+    def extend(
+        self,
+        steps: int,
+        *,
+        threads: int | None = None,
+        speculation: int | None = None,
+        callback: Callback | None = None,
+        callback_every: int = 1,
+    ) -> Chain:
+        """Make `steps` more steps, in place, and return the chain.
+
+        The result has the bits of one unbroken run. The keywords are those of `evolve`.
+        """
+        from ._evolve import run
+
+        goal = self.steps + check.integer("steps", steps)
+        run(self, goal, threads, speculation, callback, callback_every)
+        return self
+
+    def __repr__(self) -> str:
+        state = self.state
+        return (
+            f"<Chain: {count(self.steps, 'step')}, {count(len(self.nodes), 'neuron')}, "
+            f"{state.n_active:,} active, {count(state.n_synapses, 'synapse')}, "
+            f"log fitness {state.log_fitness:.6g}, seed {self.seed}>"
+        )
+
+    def __reduce__(self) -> tuple[type[Chain], tuple[Any, ...]]:
+        return Chain, (self._recipe, self._plasticity, self._schedule, self._progress())
+
+    def _progress(self) -> Progress:
+        engine, now = self._engine, self._engine.state
+        wiring = Wiring(self.nodes, now.network)
+        history = (engine.changes(0), engine.events())
+        return Progress(self.steps, wiring, now.rho, now.weights, *history, self.stats)
+
+    def _per_step(self, field: str) -> NDArray[Any]:
+        if field not in self._series:
+            self._series[field] = _history.Series(field)
+        return self._series[field].of(self._engine)
+
+    def _failure(self) -> IntegrationError | None:
+        """Why the last `advance` left this chain short, if a round failed."""
+        if (failed := self._engine.failure) is None:
+            return None
+        where = f"the round of step {failed.step:,}"
+        error = failure(failed.report, self.model, self._recipe.integration, where)
+        error.chain = self if self.steps >= 0 else None
+        return error
+
+
+def advance(
+    chains: Sequence[Chain],
+    goal: int,
+    *,
+    threads: int = 1,
+    speculation: int | None = None,
+    seconds: float = math.inf,
+    stop: Callable[[], bool] | None = None,
+) -> None:
+    """Run chains side by side up to step `goal`. Afterwards, see each one's `_failure()`.
+
+    They must share their integration and their model, except for its landscape.
+
+    After `seconds`, it returns once a step has been completed. `stop()` is asked every 50 ms, and
+    ends the run at once, as an exception from a signal handler does. The chains are whole in any
+    case, each at the last step that it completed.
+    """
+    if any(phase.landscape._needs_gil for chain in chains for phase in chain._phases):
+        threads = 1
+    engines = [chain._engine for chain in chains]
+    _core.advance(engines, goal, threads, speculation or 0, seconds, stop)

@@ -1,0 +1,223 @@
+"""Learning rounds on fixed graphs."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks as check
+from . import _core, _limits
+from ._integration import (
+    MAX_STEPS,
+    T_END,
+    Integration,
+    IntegrationError,
+    Solver,
+    failure,
+    instruction_set,
+)
+from ._landscapes._base import built
+from ._model import Model, check_model
+from ._per_neuron import PerNeuron
+from ._recipe import Recipe, make_recipe
+from ._state import State, Trajectory
+from ._topology import Topology
+from ._wiring import GraphLike, to_wiring
+
+
+def learn(
+    model: Model,
+    graph: GraphLike,
+    *,
+    seed: check.Seed = None,
+    rho0: PerNeuron | None = None,
+    phi0: Any = None,
+    directed: bool | None = None,
+    t_end: float = T_END,
+    solver: Solver = "rosenbrock",
+    rtol: float | None = None,
+    atol: float | None = None,
+    max_steps: int = MAX_STEPS,
+    save_at: ArrayLike | None = None,
+    threads: int | None = None,
+) -> State:
+    """Run one learning round, and return the state at `t_end`.
+
+    Args:
+        model: The task and the learning rule.
+        graph: A networkx graph, an adjacency matrix (dense or sparse; a row is the source) or a
+            `Topology`. Only which synapses exist matters. Self-loops are dropped.
+        seed: For whatever is not given. Without one, a seed is drawn and recorded.
+        rho0: ρ at the start: one number, one per neuron or a dict by name. Default: U(0, 1).
+        phi0: φ at the start, n × n, dense or sparse; phi0[i, j] acts onto i from j.
+            Default: U(0, 0.01].
+        directed: Whether each arc is a synapse of its own. Default: as the graph says.
+        t_end: The length of the round.
+        solver: "rosenbrock", or the far slower explicit "rk45".
+        rtol: The relative tolerance per step. Default: 3e-3, or 1e-6 for "rk45".
+        atol: The absolute tolerance. Default: rtol / 100, or rtol / 1000 for "rk45".
+        max_steps: The most steps that the solver may try.
+        save_at: Rising times in [0, t_end] for the state's `trajectory`. They change no result.
+        threads: The most threads to use; only large graphs need several. Default: all cores.
+
+    Raises:
+        IntegrationError: If the round diverges or stalls.
+    """
+    integration = _integration(solver, t_end, rtol, atol, max_steps)
+    recipe = make_recipe(
+        model, graph, seed=seed, rho0=rho0, phi0=phi0, directed=directed, integration=integration
+    )
+    (result,) = solve([recipe], save_at, threads)
+    if isinstance(result, IntegrationError):
+        raise result
+    return result
+
+
+def learn_many(
+    model: Model,
+    graphs: Iterable[GraphLike],
+    *,
+    seed: check.Seed = None,
+    rho0: Iterable[PerNeuron | None] | None = None,
+    phi0: Iterable[Any] | None = None,
+    directed: bool | None = None,
+    t_end: float = T_END,
+    solver: Solver = "rosenbrock",
+    rtol: float | None = None,
+    atol: float | None = None,
+    max_steps: int = MAX_STEPS,
+    save_at: ArrayLike | None = None,
+    threads: int | None = None,
+) -> list[State]:
+    """Run one round per graph, side by side in vector lanes and on several threads.
+
+    The arguments are those of `learn`, but `rho0` and `phi0` have one entry per graph. The graphs
+    may differ in size. Each state gets a seed of its own, with which `learn` gives the same bits.
+    """
+    check_model(model)
+    integration = _integration(solver, t_end, rtol, atol, max_steps)
+    if hasattr(graphs, "adjacency") or isinstance(graphs, Topology):
+        raise TypeError("graphs is a single graph; give a list of them, such as [graph] * 100")
+    graphs = list(graphs)
+    seeds = _core.spawn_seeds(check.seed(seed), len(graphs))
+    starts = (_each("rho0", rho0, len(graphs)), _each("phi0", phi0, len(graphs)))
+    isa = instruction_set()
+
+    recipes: list[Recipe] = []
+    try:
+        for graph, own_seed, rho, phi in zip(graphs, seeds, *starts, strict=True):
+            wiring = to_wiring(graph, directed, own_seed)
+            recipe = Recipe(model, integration, isa, wiring, own_seed, None, None)
+            recipes.append(recipe if rho is None and phi is None else recipe.starting(rho, phi))
+    except (TypeError, ValueError) as error:
+        kind = TypeError if isinstance(error, TypeError) else ValueError
+        raise kind(f"in round {len(recipes)}: {error}") from None
+
+    states = []
+    for result in solve(recipes, save_at, threads):
+        if isinstance(result, IntegrationError):
+            raise result
+        states.append(result)
+    return states
+
+
+def solve(
+    recipes: Sequence[Recipe],
+    save_at: ArrayLike | None = None,
+    threads: int | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> list[State | IntegrationError]:
+    """Solve recipes that share their model, integration and instruction set.
+
+    `stop()` is asked every 50 ms. If it says so, InterruptedError is raised.
+    """
+    if not recipes:
+        return []
+    models, integrations, _, wirings, seeds, rho, weights = zip(*recipes, strict=True)
+    model, integration = models[0], integrations[0]
+    nodes, networks = zip(*wirings, strict=True)
+    landscapes = {names: built(model.landscape, names) for names in set(nodes)}
+    if model._lists_switching and len(landscapes) > 1:
+        raise ValueError("switching is given per neuron, so all graphs must have the same neurons")
+    times = [] if save_at is None else _output_times(save_at, integration.t_end, networks)
+    threads = check.threads(threads)
+
+    solved = _core.learn(
+        recipes[0].dynamics(),
+        [landscapes[names] for names in nodes],
+        networks,
+        seeds,
+        rho,
+        weights,
+        times,
+        1 if model.landscape._needs_gil else threads,
+        stop,
+    )
+    if solved is None:
+        raise InterruptedError("the rounds were stopped")
+    rounds, failed = solved
+    results: list[State | IntegrationError] = list(map(State, recipes, rounds))
+    for k in failed:
+        where = "the round" if len(rounds) == 1 else f"round {k}"
+        results[k] = failure(rounds[k].report, model, integration, where)
+    if save_at is not None:
+        for state in results:
+            if isinstance(state, State):
+                state._trajectory = _trajectory(state, times)
+    return results
+
+
+def _integration(*settings: Any) -> Integration:
+    """Checking takes a good part of a small round, so recent settings are remembered."""
+    try:
+        return _remembered(*settings)
+    except TypeError:  # also what an unhashable value causes, whose own message says little
+        return Integration(*settings)
+
+
+_remembered = functools.lru_cache(maxsize=8, typed=True)(Integration)
+
+
+def _each(name: str, values: Iterable[Any] | None, count: int) -> list[Any]:
+    if values is None:
+        return [None] * count
+    if not isinstance(values, Iterable) or hasattr(values, "items"):
+        raise TypeError(f"{name} must be a list with one entry per graph, not {values!r}")
+    values = list(values)
+    if len(values) != count:
+        raise ValueError(f"{name} has {len(values)} entries for {count} graphs; give one per graph")
+    return values
+
+
+def _output_times(
+    save_at: ArrayLike, t_end: float, networks: Iterable[_core.Network]
+) -> list[float]:
+    times = check.array("save_at", save_at, 0)
+    if times.ndim != 1:
+        raise ValueError(f"save_at must be a list of times, not an array of shape {times.shape}")
+    if (late := times > t_end * (1 + 1e-12)).any():
+        raise ValueError(f"save_at has the time {times[late][0]:g}, after t_end = {t_end:g}")
+    times = np.minimum(times, t_end)  # np.logspace may end a rounding error late
+    if (back := np.flatnonzero(np.diff(times) <= 0)).size:
+        first, second = times[back[0] : back[0] + 2]
+        raise ValueError(f"save_at must rise, but {second:g} follows {first:g}; use np.unique")
+    values = len(times) * sum(2 * network.neurons + network.arcs for network in networks)
+    _limits.require(values, _limits.RECORDED_VALUES, "recorded values", "save at fewer times")
+    return list(times.tolist())
+
+
+def _trajectory(state: State, times: list[float]) -> Trajectory:
+    wiring = state._recipe.wiring
+    rho, weights, switching, log_fitness = map(check.read_only, state._round.take_trajectory())
+    return Trajectory(
+        t=check.read_only(np.array(times)),
+        rho=rho.reshape(len(times), len(wiring.nodes)),
+        switching=switching.reshape(len(times), len(wiring.nodes)),
+        weights=weights.reshape(len(times), wiring.network.arcs),
+        log_fitness=log_fitness,
+        _wiring=wiring,
+    )
