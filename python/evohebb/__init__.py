@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ._chain import Chain
 from ._evolve import evolve
+from ._groups import Groups
 from ._integration import IntegrationError, Stats, instruction_set
 from ._landscapes import Custom, Directional, Landscape, Pairwise, Pattern, Stabilizing, Weighted
 from ._learn import learn, learn_many
@@ -29,6 +30,7 @@ __all__ = [
     "Chain",
     "Custom",
     "Directional",
+    "Groups",
     "IntegrationError",
     "Landscape",
     "Model",

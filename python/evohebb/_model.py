@@ -7,6 +7,7 @@ from typing import Literal
 
 from . import _checks as check
 from . import _core
+from ._groups import Groups
 from ._landscapes import Landscape
 from ._per_neuron import Nodes, PerNeuron, frozen, spread
 from ._text import brief_repr
@@ -24,6 +25,7 @@ class Model:
         nonnegative: Whether a weight that reaches 0 stays there until it is pushed up.
         switching: A fixed M in place of the learnt one: one number, one per neuron, or a dict.
         memoryless: Whether neurons follow the Boltzmann rule, and forget their own state.
+        groups: Finitely many `Groups`. None stands for infinitely many: the mean field.
     """
 
     landscape: Landscape
@@ -34,6 +36,7 @@ class Model:
     nonnegative: bool = False
     switching: PerNeuron | None = None
     memoryless: bool = False
+    groups: Groups | None = None
 
     def __post_init__(self) -> None:
         check_landscape(self.landscape)
@@ -45,6 +48,8 @@ class Model:
             nonnegative=check.flag("nonnegative", self.nonnegative),
             memoryless=check.flag("memoryless", self.memoryless),
         )
+        if self.groups is not None:
+            check.instance("groups", self.groups, Groups, "Groups(100)")
         if self.switching is not None:
             check.settle(self, switching=frozen("switching", self.switching, 0, 1))
             if self.memoryless:
