@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from evohebb._integration import available_instruction_sets
+
 os.environ.setdefault("MPLBACKEND", "agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -16,3 +18,10 @@ def connectomes():
     if not folder.is_dir():
         pytest.skip("the published connectomes are not beside this checkout")
     return folder
+
+
+@pytest.fixture(params=available_instruction_sets())
+def each_instruction_set(request, monkeypatch):
+    """Runs a test once on each instruction set that this processor has."""
+    monkeypatch.setenv("EVOHEBB_ISA", request.param)
+    return request.param

@@ -8,6 +8,7 @@ import numbers
 import os
 import reprlib
 import secrets
+import sys
 from collections.abc import Collection
 from typing import Any, TypeAlias, TypeVar
 
@@ -37,7 +38,8 @@ def number(name: str, value: object, low: float = -math.inf, high: float = math.
     value = _scalar(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a number, not {reprlib.repr(value)}")
-    if not (abs(value) < 1e308 and low <= float(value) <= high):  # type: ignore[operator]
+    huge = isinstance(value, int) and abs(value) > sys.float_info.max
+    if huge or not (math.isfinite(value) and low <= float(value) <= high):
         raise ValueError(f"{name} must be {_span(low, high)}, not {value}")
     return float(value)
 
