@@ -1,0 +1,123 @@
+"""Runs experiments, and writes their data, figures, verdicts and page."""
+
+from __future__ import annotations
+
+import io
+import sys
+import time
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from .. import _checks as check
+from .._progress import progress_bar
+from ._registry import NAMES, Experiment, experiment
+
+if TYPE_CHECKING:
+    import os
+
+    import xarray as xr
+
+    from ._frame.folder import Folder
+
+
+def reproduce(
+    names: str | Iterable[str] | None,
+    out: str | os.PathLike[str],
+    *,
+    quick: bool = False,
+    seed: check.Seed = None,
+    threads: int | None = None,
+    force: bool = False,
+    progress: bool = True,
+) -> list[dict[str, str]]:
+    """Run experiments into the folder `out`, and return their claims as in `claims.json`.
+
+    What the folder holds already is not run again, so the same call resumes after an
+    interruption. `claims.json` and `index.html` cover all that is in the folder.
+
+    Args:
+        names: Some of `NAMES`. None, or an empty list, stands for all.
+        out: The folder, which is made if need be.
+        quick: Whether to run small samples, which show that all works and prove nothing.
+        seed: Default: that of the run in the folder, or else 1.
+        threads: The most threads to use. Default: all cores. It changes no result.
+        force: Whether to replace what the folder holds.
+        progress: Whether to report on standard error.
+
+    Raises:
+        FileExistsError: If the folder holds a run with another seed or size, unless `force`.
+    """
+    from .._files.disk import to_path
+
+    chosen, path, threads = _choose(names), to_path(out, "out"), check.threads(threads)
+    quick, force = check.flag("quick", quick), check.flag("force", force)
+    seed = None if seed is None else check.seed(seed)
+
+    from . import _page, _verdicts
+    from ._frame.folder import open_folder
+
+    with open_folder(path, chosen, seed, quick, force) as folder:
+        done: dict[str, xr.Dataset] = {}
+        for place, name in enumerate(chosen, 1):
+            label = f"[{place}/{len(chosen)}] {name}"
+            done[name] = _perform(experiment(name), folder, threads, label, progress)
+        for name in NAMES:
+            if name not in done and (data := folder.read(name)) is not None:
+                _illustrate(experiment(name), data, folder)
+                done[name] = data
+
+        reports = _verdicts.report(done, progress)
+        entries = [verdict.entry() for report in reports for verdict in report.verdicts]
+        folder.put_json("claims.json", entries)
+        folder.put_json("answers.json", [answer for report in reports for answer in report.answers])
+        folder.put("index.html", _page.render(reports, folder))
+    return [entry for entry in entries if entry["experiment"] in chosen]
+
+
+def _choose(names: str | Iterable[str] | None) -> list[str]:
+    if names is not None and not isinstance(names, Iterable):
+        raise TypeError(f"names must be a list of experiments, such as ['fig7'], not {names!r}")
+    given = [names] if isinstance(names, str) else [] if names is None else list(names)
+    wanted = {check.choice("experiment", name, NAMES) for name in given}
+    return [name for name in NAMES if name in wanted or not wanted]
+
+
+def _perform(
+    experiment: Experiment, folder: Folder, threads: int, label: str, progress: bool
+) -> xr.Dataset:
+    from ._frame import Run
+
+    start, data = time.perf_counter(), folder.read(experiment.name)
+    kept = data is not None
+    if data is None:
+        with progress_bar(label, 100, progress) as update:
+            run = Run(experiment.name, folder, threads, lambda share: update(100 * share))
+            data = experiment.measure(run).assign_attrs(title=experiment.title)
+        data = folder.write(experiment.name, data)
+    _illustrate(experiment, data, folder)
+    if progress:
+        took = "done before" if kept else f"{time.perf_counter() - start:.1f} s"
+        print(f"{label}: {took}", file=sys.stderr)
+    return data
+
+
+def _illustrate(experiment: Experiment, data: xr.Dataset, folder: Folder) -> None:
+    """Write the table and the figure, unless they are there."""
+    import matplotlib.style
+
+    from ._frame.style import SETTINGS
+
+    name = experiment.name
+    if experiment.table is not None:
+        folder.put(f"{name}.csv", experiment.table(data).to_csv(index=False))
+    if all((folder.path / f"{name}.{kind}").exists() for kind in ("png", "pdf")):
+        return
+    with matplotlib.style.context(SETTINGS, after_reset=True):
+        figure = experiment.draw(data)
+        if engine := figure.get_layout_engine():  # once, and not again for each format
+            engine.execute(figure)
+            figure.set_layout_engine(None)
+        for kind in ("png", "pdf"):
+            image = io.BytesIO()
+            figure.savefig(image, format=kind)
+            folder.put(f"{name}.{kind}", image.getvalue())
