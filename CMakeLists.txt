@@ -40,7 +40,7 @@ target_compile_options(bindings PRIVATE $<$<CONFIG:Release>:-O2>)
 set_target_properties(bindings PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 file(GLOB core CONFIGURE_DEPENDS
-     cpp/runtime/*.cpp cpp/model/*.cpp cpp/learning/*.cpp cpp/plasticity/*.cpp)
+     cpp/runtime/*.cpp cpp/model/*.cpp cpp/learning/*.cpp cpp/groups/*.cpp cpp/plasticity/*.cpp)
 list(FILTER core EXCLUDE REGEX "mean_field.cpp$")
 add_library(core OBJECT ${core})
 

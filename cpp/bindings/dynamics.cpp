@@ -23,6 +23,11 @@ void register_enums(py::module_& module) {
         .value("stalled", ode::Outcome::stalled)
         .value("step_limit", ode::Outcome::step_limit)
         .finalize();
+    py::native_enum<groups::Copying>(module, "Copying", "enum.Enum")
+        .value("neurons", groups::Copying::neurons)
+        .value("whole", groups::Copying::whole)
+        .value("gating", groups::Copying::gating)
+        .finalize();
     py::native_enum<InformationKind>(module, "InformationKind", "enum.Enum")
         .value("paper", InformationKind::paper)
         .value("appendix", InformationKind::appendix)
@@ -45,12 +50,25 @@ void register_dynamics(py::module_& module) {
         .def(py::init<ode::Method, double, double, double, std::uint64_t>(), "method"_a, "t_end"_a,
              "rtol"_a, "atol"_a, "max_steps"_a);
 
-    py::class_<Dynamics>(module, "Dynamics")
-        .def(py::init([](const Rule& rule, const ode::Settings& settings, InstructionSet set) {
-                 require(set <= best_instruction_set(), "this processor lacks the instruction set");
-                 return Dynamics{.rule = rule, .integration = settings, .instruction_set = set};
+    py::class_<groups::Settings>(module, "Groups")
+        .def(py::init([](std::size_t size, groups::Copying copying, double generation) {
+                 require(size > 0 && size >> 32 == 0 && generation > 0,
+                         "the groups are out of range");
+                 return groups::Settings{
+                     .size = size, .copying = copying, .generation = generation};
              }),
-             "rule"_a, "settings"_a, "instruction_set"_a);
+             "size"_a, "copying"_a, "generation"_a);
+
+    py::class_<Dynamics>(module, "Dynamics")
+        .def(py::init([](const Rule& rule, const ode::Settings& settings, InstructionSet set,
+                         const std::optional<groups::Settings>& groups) {
+                 require(set <= best_instruction_set(), "this processor lacks the instruction set");
+                 return Dynamics{.rule = rule,
+                                 .integration = settings,
+                                 .instruction_set = set,
+                                 .groups = groups};
+             }),
+             "rule"_a, "settings"_a, "instruction_set"_a, "groups"_a = py::none());
 
     py::class_<ode::Stats>(module, "Stats")
         .def(py::init<std::uint64_t, std::uint64_t, std::uint64_t>(), "steps"_a, "rejected"_a,

@@ -3,9 +3,11 @@
 
 #include <atomic>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "groups/settings.hpp"
 #include "model/landscape.hpp"
 #include "model/state.hpp"
 #include "ode/settings.hpp"
@@ -19,6 +21,7 @@ struct Dynamics {
     Rule rule;
     ode::Settings integration;
     InstructionSet instruction_set{};
+    std::optional<groups::Settings> groups; ///< in place of the mean field
 };
 
 /// States at the times asked for, one after the other.

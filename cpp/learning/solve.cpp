@@ -5,6 +5,7 @@
 #include <mutex>
 #include <system_error>
 
+#include "groups/finite.hpp"
 #include "learning/mean_field.hpp"
 
 namespace evohebb {
@@ -12,6 +13,9 @@ namespace evohebb {
 namespace {
 
 std::unique_ptr<Solver> make_solver(const Dynamics& dynamics, const Plan& plan) {
+    if (dynamics.groups) {
+        return groups::finite_solver(dynamics.rule, *dynamics.groups, dynamics.integration.t_end);
+    }
 #ifdef EVOHEBB_X86
     if (dynamics.instruction_set == InstructionSet::avx512) {
         return avx512::mean_field_solver(dynamics, plan);
@@ -67,13 +71,16 @@ Plan make_plan(const Workload& workload, const Dynamics& dynamics, std::size_t t
     const std::size_t lanes = lane_count(dynamics.instruction_set);
     const bool explicit_method = dynamics.integration.method == ode::Method::rk45;
     const auto size = static_cast<double>(workload.arcs + 8 * workload.neurons);
-    const double round_microseconds = (explicit_method ? 50 : 0.1) * size;
+    const double round_microseconds =
+        dynamics.groups
+            ? dynamics.groups->microseconds(dynamics.integration.t_end, workload.neurons)
+            : (explicit_method ? 50 : 0.1) * size;
     Plan plan{.max_neurons = workload.neurons};
 
     // A round alone leaves its last row part empty, and is too short to hide its latencies.
     const double gain =
         0.9 + 1.5 * static_cast<double>(lanes) / static_cast<double>(workload.neurons);
-    plan.side_by_side = !workload.trajectories && size < 600 &&
+    plan.side_by_side = !dynamics.groups && !workload.trajectories && size < 600 &&
                         gain * useful(workload, lanes) > static_cast<double>(lanes);
 
     // A thread takes about 100 µs to start, and a team must meet every few microseconds.
@@ -85,7 +92,8 @@ Plan make_plan(const Workload& workload, const Dynamics& dynamics, std::size_t t
                useful(workload, plan.workers * seats) + 0.4 * static_cast<double>(seats)) {
         ++plan.workers;
     }
-    const std::size_t team = std::clamp<std::size_t>(workload.arcs / 2500, 1, threads);
+    const std::size_t team =
+        dynamics.groups ? 1 : std::clamp<std::size_t>(workload.arcs / 2500, 1, threads);
     if (0.8 * static_cast<double>(team) > useful(workload, plan.workers) && !plan.side_by_side) {
         plan.workers = 1;
         plan.team = team;

@@ -27,6 +27,11 @@ class Outcome(enum.Enum):
     stalled = 3
     step_limit = 4
 
+class Copying(enum.Enum):
+    neurons = 0
+    whole = 1
+    gating = 2
+
 class InformationKind(enum.Enum):
     paper = 0
     appendix = 1
@@ -83,8 +88,17 @@ class Settings:
         self, method: Method, t_end: float, rtol: float, atol: float, max_steps: int
     ) -> None: ...
 
+class Groups:
+    def __init__(self, size: int, copying: Copying, generation: float) -> None: ...
+
 class Dynamics:
-    def __init__(self, rule: Rule, settings: Settings, instruction_set: InstructionSet) -> None: ...
+    def __init__(
+        self,
+        rule: Rule,
+        settings: Settings,
+        instruction_set: InstructionSet,
+        groups: Groups | None = None,
+    ) -> None: ...
 
 class Stats:
     def __init__(self, steps: int, rejected: int, evaluations: int) -> None: ...

@@ -6,9 +6,12 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 from . import _checks as check
+from . import _core, _limits
 from ._text import brief_repr
 
 MAX_SIZE = 10_000_000
+MAX_NEURONS = 200_000_000  # in all groups together
+MAX_GENERATIONS = 10**12
 
 
 @dataclass(frozen=True)
@@ -39,3 +42,16 @@ class Groups:
 
     def __repr__(self) -> str:
         return brief_repr(self)
+
+    def _require_room(self, neurons: int, t_end: float) -> None:
+        what = f"neurons in {self.size:,} groups of {neurons:,}"
+        remedy = "use fewer groups, or the mean field, which stands for infinitely many"
+        _limits.require(self.size * neurons, MAX_NEURONS, what, remedy)
+        if t_end > MAX_GENERATIONS * self.generation:
+            raise ValueError(
+                f"t_end = {t_end:g} is more than {MAX_GENERATIONS:.0e} generations of "
+                f"{self.generation:g}; use an earlier t_end or a longer generation"
+            )
+
+    def _build(self) -> _core.Groups:
+        return _core.Groups(self.size, _core.Copying[self.copying], self.generation)

@@ -143,6 +143,8 @@ def solve(
     landscapes = {names: built(model.landscape, names) for names in set(nodes)}
     if model._lists_switching and len(landscapes) > 1:
         raise ValueError("switching is given per neuron, so all graphs must have the same neurons")
+    if model.groups is not None:
+        model.groups._require_room(max(map(len, landscapes)), integration.t_end)
     times = [] if save_at is None else _output_times(save_at, integration.t_end, networks)
     threads = check.threads(threads)
 

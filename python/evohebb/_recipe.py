@@ -35,6 +35,8 @@ class Recipe(NamedTuple):
         return self._replace(rho0=rho, weights0=weights)
 
     def dynamics(self) -> _core.Dynamics:
+        if self.model.groups is not None:
+            self.model.groups._require_room(len(self.wiring.nodes), self.integration.t_end)
         nodes = self.wiring.nodes if self.model._lists_switching else ()
         return _dynamics(self.model, self.integration, self.instruction_set, nodes)
 
@@ -59,4 +61,7 @@ def make_recipe(
 
 @functools.lru_cache(maxsize=8)
 def _dynamics(model: Model, integration: Integration, isa: str, nodes: Nodes) -> _core.Dynamics:
-    return _core.Dynamics(model._rule(nodes), integration._build(), _core.InstructionSet[isa])
+    groups = None if model.groups is None else model.groups._build()
+    return _core.Dynamics(
+        model._rule(nodes), integration._build(), _core.InstructionSet[isa], groups
+    )
