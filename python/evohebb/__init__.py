@@ -20,9 +20,10 @@ from ._topology import Topology
 
 if TYPE_CHECKING:
     from . import plot, stats
-    from ._files import load
+    from ._files.again import rerun, resume
+    from ._files.loading import load
     from ._readers import read_graph
-    from ._studies import sweep
+    from ._studies import rerun_cell, sweep
 
 __version__ = "0.1.0"
 
@@ -51,13 +52,23 @@ __all__ = [
     "load",
     "plot",
     "read_graph",
+    "rerun",
+    "rerun_cell",
+    "resume",
     "stats",
     "sweep",
 ]
 
 # These need heavy libraries, so they are imported on first use.
 _LAZY_MODULES = ("plot", "stats")
-_LAZY_NAMES = {"load": "._files", "read_graph": "._readers", "sweep": "._studies"}
+_LAZY_NAMES = {
+    "load": "._files.loading",
+    "rerun": "._files.again",
+    "resume": "._files.again",
+    "read_graph": "._readers",
+    "rerun_cell": "._studies",
+    "sweep": "._studies",
+}
 
 
 def __getattr__(name: str) -> Any:

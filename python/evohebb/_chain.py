@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from . import _checks as check
 from . import _core, _history
 from ._checks import Floats
+from ._files.absent import AbsentLandscape, built_or_flat
+from ._files.origin import Origin, warn
 from ._integration import IntegrationError, Stats, failure, to_stats
-from ._landscapes._base import built
 from ._model import Model
 from ._per_neuron import Nodes
 from ._plasticity import Plasticity
@@ -27,6 +28,9 @@ from ._wiring import Wiring
 if TYPE_CHECKING:
     import networkx as nx
     import pandas as pd
+    import xarray as xr
+
+    from ._files.disk import PathLike
 
 Callback = Callable[["Chain"], object]
 
@@ -47,7 +51,7 @@ class Chain:
     """A run of structural plasticity. Chains come from `evolve` and `load`.
 
     Each series has `steps` + 1 entries, of which the first is the round on the first graph. They
-    are read-only.
+    are read-only. A chain that was stopped within that round has −1 steps, and no state yet.
     """
 
     def __init__(
@@ -56,8 +60,14 @@ class Chain:
         plasticity: Plasticity,
         schedule: tuple[Switch, ...] = (),
         progress: Progress | None = None,
+        goal: int = 0,
+        origins: tuple[Origin, ...] = (),
     ) -> None:
         self._recipe, self._plasticity, self._schedule = recipe, plasticity, schedule
+        self._goal = goal
+        self._origins = origins or (Origin.now(recipe.instruction_set),)
+        # What would compute further steps, and need not be what computed the last.
+        self._next_origin = origins[-1].nearest() if origins else self._origins[0]
         self._phases = phases(recipe.model.landscape, plasticity, schedule)
         self._series: dict[str, _history.Series] = {}
         if progress is None:  # step −1: even the first round is still to come
@@ -68,10 +78,11 @@ class Chain:
             network = progress.wiring.network
             start = (network, progress.rho, progress.weights, progress.step, history)
         core_phases = [
-            _core.Phase(step, built(landscape, self.nodes), parameters._build(), relearn)
+            _core.Phase(step, built_or_flat(landscape, self.nodes), parameters._build(), relearn)
             for step, landscape, parameters, relearn in self._phases
         ]
-        self._engine = _core.Chain(recipe.dynamics(), core_phases, recipe.seed, *start)
+        dynamics = recipe._replace(instruction_set=self._next_origin.instruction_set).dynamics()
+        self._engine = _core.Chain(dynamics, core_phases, recipe.seed, *start)
 
     @property
     def model(self) -> Model:
@@ -102,6 +113,11 @@ class Chain:
     def steps(self) -> int:
         """The steps made so far."""
         return self._engine.step
+
+    @property
+    def steps_requested(self) -> int:
+        """The total of steps that was last asked for. A run that was stopped has made fewer."""
+        return max(self._goal, self.steps)
 
     @property
     def stats(self) -> Stats:
@@ -137,15 +153,19 @@ class Chain:
     def state(self) -> State:
         """The state after the last step."""
         now, step = self._engine.state, self.steps
+        if step < 0:
+            raise ValueError("the chain was stopped before its first round ended; resume it first")
+        origin = self._origins[-1]._replace(step=0)
         landscape = [phase.landscape for phase in self._phases if phase.start <= step][-1]
         recipe = self._recipe._replace(
             model=replace(self.model, landscape=landscape),
+            instruction_set=origin.instruction_set,
             wiring=Wiring(self.nodes, now.network),
             rho0=None,
             weights0=None,
         )
-        log_fitness = self._engine.log_fitness
-        return restore_state(recipe, now.rho, now.weights, log_fitness, self.stats, step=step)
+        values = (now.rho, now.weights, self._engine.log_fitness, self.stats)
+        return restore_state(recipe, *values, step=step, origin=origin)
 
     @property
     def graph(self) -> nx.Graph[Any]:
@@ -154,8 +174,7 @@ class Chain:
 
     def graph_at(self, step: int) -> nx.Graph[Any]:
         """The graph after `step`. 0 is the first graph, and −1 the last."""
-        step = check.integer("step", step, -self.steps - 1, self.steps) % (self.steps + 1)
-        return _history.wiring_at(self._recipe.wiring, self._engine.events(), step).to_networkx()
+        return self._wiring_at(step).to_networkx()
 
     def lifetimes(self) -> pd.DataFrame:
         """One row for each synapse that ever was, in the order of birth.
@@ -163,7 +182,7 @@ class Chain:
         The columns are `source`, `target`, `birth` (0 for the first graph's), `end`, `lifetime`
         and `censored`. A censored synapse is still there, and its `end` is the last step.
         """
-        return _history.lifetimes(self._recipe.wiring, self._engine.events(), self.steps)
+        return _history.lifetimes(self._recipe.wiring, self._engine.events(), max(self.steps, 0))
 
     def extend(
         self,
@@ -173,18 +192,58 @@ class Chain:
         speculation: int | None = None,
         callback: Callback | None = None,
         callback_every: int = 1,
+        out: PathLike | None = None,
+        force: bool = False,
+        progress: bool = False,
     ) -> Chain:
         """Make `steps` more steps, in place, and return the chain.
 
         The result has the bits of one unbroken run. The keywords are those of `evolve`.
         """
-        from ._evolve import run
+        from ._evolve import Effort, claimed, run
 
-        goal = self.steps + check.integer("steps", steps)
-        run(self, goal, threads, speculation, callback, callback_every)
+        goal = max(self.steps, 0) + check.integer("steps", steps)
+        effort = Effort(threads, speculation, progress, callback, callback_every)
+        with claimed(out, force) as path:
+            run(self, goal, effort, path)
         return self
 
+    def save(self, path: PathLike, *, force: bool = False) -> None:
+        """Write a netCDF-4 file for `load`, `resume` or xarray. Only `force` replaces a file."""
+        from ._files import saving
+
+        saving.save(saving.of_chain(self), path, force)
+
+    def to_xarray(self) -> xr.Dataset:
+        """All that its file would hold, with the series over the dimension step."""
+        from ._files import netcdf, saving
+
+        return netcdf.to_dataset(saving.of_chain(self))
+
+    def to_csv(
+        self,
+        path: PathLike,
+        table: Literal["series", "lifetimes"] = "series",
+        *,
+        force: bool = False,
+    ) -> None:
+        """Write a table. A name that a spreadsheet would run, like =A1, gets a ' in front."""
+        from ._files import export
+
+        export.write_csv(export.chain_table(self, table), path, force)
+
+    def to_graphml(self, path: PathLike, step: int = -1, *, force: bool = False) -> None:
+        """Write the graph after `step`. The last one has the values of `State.to_graphml`."""
+        from ._files import export
+
+        wiring = self._wiring_at(step)
+        last = self.steps >= 0 and step in (-1, self.steps)
+        export.write_graphml(wiring, self.state if last else None, path, force)
+
     def __repr__(self) -> str:
+        if self.steps < 0:
+            neurons = count(len(self.nodes), "neuron")
+            return f"<Chain: stopped in its first round, {neurons}, seed {self.seed}>"
         state = self.state
         return (
             f"<Chain: {count(self.steps, 'step')}, {count(len(self.nodes), 'neuron')}, "
@@ -193,9 +252,32 @@ class Chain:
         )
 
     def __reduce__(self) -> tuple[type[Chain], tuple[Any, ...]]:
-        return Chain, (self._recipe, self._plasticity, self._schedule, self._progress())
+        parameters = (self._recipe, self._plasticity, self._schedule)
+        return Chain, (*parameters, self._progress(), self._goal, self._origins)
 
-    def _progress(self) -> Progress:
+    def _aim_at(self, goal: int) -> None:
+        """Get ready to go on to step `goal`, or say why that cannot be, or may give other bits."""
+        if goal > self.steps:
+            for phase in self._phases:
+                if isinstance(phase.landscape, AbsentLandscape):
+                    raise phase.landscape.error()
+            if (last := self._origins[-1]) != (new := self._next_origin):
+                warn(
+                    f"this chain is from {last}, and goes on by {new}, "
+                    "so its bits may differ from those of an unbroken run"
+                )
+                self._next_origin = new._replace(step=self.steps + 1)
+                self._origins += (self._next_origin,)
+        self._goal = goal
+
+    def _wiring_at(self, step: int) -> Wiring:
+        last = max(self.steps, 0)
+        step = check.integer("step", step, -last - 1, last) % (last + 1)
+        return _history.wiring_at(self._recipe.wiring, self._engine.events(), step)
+
+    def _progress(self) -> Progress | None:
+        if self.steps < 0:
+            return None
         engine, now = self._engine, self._engine.state
         wiring = Wiring(self.nodes, now.network)
         history = (engine.changes(0), engine.events())

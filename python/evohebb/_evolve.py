@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import math
+import time
 from collections.abc import Iterable
-from typing import Any
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 from . import _checks as check
 from . import _limits
@@ -12,9 +16,18 @@ from ._integration import MAX_STEPS, T_END, Integration, Solver
 from ._model import Model
 from ._per_neuron import PerNeuron
 from ._plasticity import Plasticity
+from ._progress import progress_bar
 from ._recipe import make_recipe
 from ._schedule import Switch, check_schedule
 from ._wiring import GraphLike
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    from ._files.checkpoints import Checkpoints
+    from ._files.disk import PathLike
+
+REDRAW_SECONDS = 0.25
 
 
 def evolve(
@@ -37,6 +50,9 @@ def evolve(
     speculation: int | None = None,
     callback: Callback | None = None,
     callback_every: int = 1,
+    out: PathLike | None = None,
+    force: bool = False,
+    progress: bool = False,
 ) -> Chain:
     """Run a learning round on `graph`, and then `steps` steps of rewiring and relearning.
 
@@ -52,8 +68,14 @@ def evolve(
         callback: Called with the chain after the first round, after each step that is a multiple
             of `callback_every`, and at the end. If it returns True, the chain stops there.
         callback_every: Larger values leave more room for speculation, and are faster.
+        out: A netCDF file to save to: at the start, on the way, and however the run ends.
+            `resume` goes on from it. SIGTERM then acts as Ctrl-C does.
+        force: Whether `out` may replace a file.
+        progress: Whether to show a bar on standard error, if that is a terminal.
 
     Raises:
+        KeyboardInterrupt: On Ctrl-C. Its `chain` holds the steps so far, as does that of any
+            other exception that ends the run, such as the OSError of a full disk.
         IntegrationError: If a round diverges or stalls. Its `chain` holds the steps before.
     """
     goal = check_goal(steps)
@@ -61,11 +83,12 @@ def evolve(
         plasticity = Plasticity()
     check.instance("plasticity", plasticity, Plasticity, "Plasticity(cost=0.1)")
     integration = Integration(solver, t_end, rtol, atol, max_steps)
-    recipe = make_recipe(
-        model, graph, seed=seed, rho0=rho0, phi0=phi0, directed=directed, integration=integration
-    )
-    chain = Chain(recipe, plasticity, check_schedule(schedule))
-    run(chain, goal, threads, speculation, callback, callback_every)
+    effort = Effort(threads, speculation, progress, callback, callback_every)
+    start = {"seed": seed, "rho0": rho0, "phi0": phi0, "directed": directed}
+    with claimed(out, force) as path:
+        recipe = make_recipe(model, graph, integration=integration, **start)
+        chain = Chain(recipe, plasticity, check_schedule(schedule))
+        run(chain, goal, effort, path)
     return chain
 
 
@@ -75,26 +98,76 @@ def check_goal(steps: object) -> int:
     return goal
 
 
-def run(
-    chain: Chain,
-    goal: int,
-    threads: int | None,
-    speculation: int | None,
-    callback: Callback | None,
-    callback_every: int,
-) -> None:
-    goal = check_goal(goal)
-    threads = check.threads(threads)
-    every = check.integer("callback_every", callback_every, 1)
-    if speculation is not None:
-        speculation = check.integer("speculation", speculation, 1, 4096)
-    if callback is not None and not callable(callback):
-        raise TypeError(f"callback must be a function of the chain, not {callback!r}")
+@dataclass(frozen=True)
+class Effort:
+    """How a run is carried out and watched. None of it changes a result."""
 
-    while chain.steps < goal:
-        pause = goal if callback is None else min(goal, (chain.steps // every + 1) * every)
-        advance([chain], pause, threads=threads, speculation=speculation)
-        if error := chain._failure():
-            raise error
-        if callback is not None and callback(chain):
-            break
+    threads: int | None = None
+    speculation: int | None = None
+    progress: bool = False
+    callback: Callback | None = None
+    callback_every: int = 1
+
+    def __post_init__(self) -> None:
+        check.settle(
+            self,
+            threads=check.threads(self.threads),
+            progress=check.flag("progress", self.progress),
+            callback_every=check.integer("callback_every", self.callback_every, 1),
+        )
+        if self.speculation is not None:
+            check.settle(self, speculation=check.integer("speculation", self.speculation, 1, 4096))
+        if self.callback is not None and not callable(self.callback):
+            raise TypeError(f"callback must be a function of the chain, not {self.callback!r}")
+
+
+def claimed(out: PathLike | None, force: bool) -> AbstractContextManager[Path | None]:
+    if out is None:
+        return nullcontext()
+    from ._files import disk
+
+    return disk.claim(disk.to_path(out, "out"), force)
+
+
+def run(chain: Chain, goal: int, effort: Effort, out: Path | None = None) -> None:
+    """Take `chain` to step `goal`, and keep the claimed file `out` up to date with it."""
+    chain._aim_at(check_goal(goal))
+    try:
+        if out is None:
+            _run(chain, goal, effort, None)
+            return
+        from ._files.checkpoints import checkpoints
+
+        with checkpoints(chain, out) as saver:
+            _run(chain, goal, effort, saver)
+    except BaseException as error:
+        if not hasattr(error, "chain"):
+            vars(error)["chain"] = chain
+        raise
+
+
+def _run(chain: Chain, goal: int, effort: Effort, saver: Checkpoints | None) -> None:
+    callback, every = effort.callback, effort.callback_every
+    redraw = REDRAW_SECONDS if effort.progress else math.inf
+    with progress_bar("steps", goal, effort.progress, completed=max(chain.steps, 0)) as update:
+        while (before := chain.steps) < goal:
+            pause = goal if callback is None else min(goal, (before // every + 1) * every)
+            start = time.monotonic()
+            advance(
+                [chain],
+                pause,
+                threads=effort.threads or 1,
+                speculation=effort.speculation,
+                seconds=min(redraw, saver.seconds_left()) if saver else redraw,
+            )
+            if error := chain._failure():
+                raise error
+            if effort.progress:
+                # A pause costs the rounds under way, so slow chains are paused less often.
+                per_step = (time.monotonic() - start) / max(chain.steps - before, 1)
+                redraw = min(max(REDRAW_SECONDS, 50 * per_step), 20 * REDRAW_SECONDS)
+                update(chain.steps)
+            if callback is not None and chain.steps >= pause and callback(chain):
+                break
+            if saver:
+                saver.save_if_due()

@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from . import _checks as check
 from . import _core
 from ._checks import Floats, read_only
+from ._files.absent import built_or_flat
+from ._files.origin import Origin
 from ._integration import Stats, to_stats
 from ._landscapes._base import built
 from ._model import Model
@@ -23,6 +25,9 @@ from ._wiring import Indices, Wiring
 
 if TYPE_CHECKING:
     import networkx as nx
+    import xarray as xr
+
+    from ._files.disk import PathLike
 
 _PER_ARC = "use `weights` with `arcs`, which need no n × n array"
 
@@ -53,6 +58,11 @@ class Trajectory:
 
     def __repr__(self) -> str:
         return f"<Trajectory: {count(len(self.t), 'time')}, {count(self.rho.shape[1], 'neuron')}>"
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        """Copies of arrays can be written to, unless they are told otherwise."""
+        for name, value in fields.items():
+            vars(self)[name] = read_only(value) if isinstance(value, np.ndarray) else value
 
 
 class State:
@@ -153,9 +163,44 @@ class State:
 
         It is n × n like `phi`, or with `per_arc` one value per arc like `weights`.
         """
-        rule = self.model._rule(self.nodes)
-        nats = self._values.information(rule, self._landscape, information_kind(kind))
+        rule, formula = self.model._rule(self.nodes), information_kind(kind)
+        # The paper's formula has no use for the landscape, which a loaded state may lack.
+        build = built_or_flat if kind == "paper" else built
+        nats = self._values.information(rule, build(self.model.landscape, self.nodes), formula)
         return nats if per_arc else self._recipe.wiring.to_matrix(nats, "pass per_arc=True")
+
+    def save(self, path: PathLike, *, force: bool = False) -> None:
+        """Write a netCDF-4 file for `load`, `rerun` or xarray. Only `force` replaces a file."""
+        from ._files import saving
+
+        saving.save(saving.of_state(self), path, force)
+
+    def to_xarray(self) -> xr.Dataset:
+        """All that its file would hold, over the dimensions neuron, arc and time."""
+        from ._files import netcdf, saving
+
+        return netcdf.to_dataset(saving.of_state(self))
+
+    def to_csv(
+        self,
+        path: PathLike,
+        table: Literal["neurons", "weights", "trajectory"] = "neurons",
+        *,
+        force: bool = False,
+    ) -> None:
+        """Write a table. A name that a spreadsheet would run, like =A1, gets a ' in front."""
+        from ._files import export
+
+        export.write_csv(export.state_table(self, table), path, force)
+
+    def to_graphml(self, path: PathLike, *, force: bool = False) -> None:
+        """Write the graph, with "rho" and "switching" on its nodes and "phi" on its edges.
+
+        "phi" acts onto an edge's target. An undirected edge also has "phi_back", onto its source.
+        """
+        from ._files import export
+
+        export.write_graphml(self._recipe.wiring, self, path, force)
 
     def __repr__(self) -> str:
         return (
@@ -165,8 +210,16 @@ class State:
         )
 
     def __reduce__(self) -> tuple[Callable[..., State], tuple[Any, ...]]:
+        return restore_state, (self._recipe, *self._outcome())
+
+    def _outcome(self) -> tuple[Any, ...]:
+        """What `restore_state` takes after the recipe."""
         values = (self.rho, self.weights, self.log_fitness, self.stats)
-        return restore_state, (self._recipe, *values, self._trajectory, self._step)
+        return *values, self._trajectory, self._step, self._origin
+
+    @cached_property
+    def _origin(self) -> Origin:
+        return Origin.now(self._recipe.instruction_set)
 
     @cached_property
     def _values(self) -> _core.State:
@@ -185,6 +238,7 @@ def restore_state(
     stats: Stats,
     trajectory: Trajectory | None = None,
     step: int | None = None,
+    origin: Origin | None = None,
 ) -> State:
     """A state from its values, on the recipe's wiring."""
     state = State.__new__(State)
@@ -195,5 +249,6 @@ def restore_state(
         stats=stats,
         _trajectory=trajectory,
         _step=step,
+        _origin=origin or Origin.now(recipe.instruction_set),
     )
     return state

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from .. import _core
-from .._landscapes import Landscape
+from .._landscapes import Directional, Landscape
+from .._landscapes._base import built
 from .._per_neuron import Nodes
 
 
@@ -31,3 +32,8 @@ class AbsentLandscape(Landscape):
 
     def _build(self, nodes: Nodes) -> _core.Landscape:
         raise self.error()
+
+
+def built_or_flat(landscape: Landscape, nodes: Nodes) -> _core.Landscape:
+    """For where the core wants a landscape and will not evaluate it."""
+    return built(Directional(0) if isinstance(landscape, AbsentLandscape) else landscape, nodes)

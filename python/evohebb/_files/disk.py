@@ -21,6 +21,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO, TypeAlias
 import evohebb
 
 from .. import _checks as check
+from .origin import warn
 from .parameters import UnknownParameterError
 
 if TYPE_CHECKING:
@@ -29,7 +30,8 @@ if TYPE_CHECKING:
 PathLike: TypeAlias = str | os.PathLike[str]
 
 FORMAT_VERSION = 1
-KINDS = ("round", "chain", "study")
+# The last two are read as plain datasets.
+KINDS = ("round", "chain", "study", "experiment")
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _SEAL = b"\nevohebb sha256 "
@@ -44,6 +46,13 @@ def to_path(path: object, name: str = "path") -> Path:
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"{name} must be the name of a file, not {reprlib.repr(path)}")
     return Path(os.fsdecode(path)).expanduser()
+
+
+def existing(path: object) -> Path:
+    if not (found := to_path(path)).is_file():
+        why = "is not a file" if found.exists() else "does not exist"
+        raise FileNotFoundError(f"{found} {why}; name a file that evohebb saved")
+    return found
 
 
 @contextlib.contextmanager
@@ -82,6 +91,7 @@ def claim(path: PathLike, force: bool = False) -> Iterator[Path]:
             raise PermissionError(f"cannot write {given}: it is read-only; choose another name")
         yield real
     finally:
+        # Removing it first is safe, since filelock does not accept a lock on a removed file.
         with contextlib.suppress(OSError):
             Path(lock.lock_file).unlink()
         lock.release()
@@ -102,7 +112,7 @@ def write(dataset: xr.Dataset, path: Path, kind: str) -> None:
         if variable.dtype.kind in "biuf" and variable.size > 256
     }
     image = io.BytesIO()
-    dataset.to_netcdf(image, engine="h5netcdf", encoding=packed)  # type: ignore[call-overload]
+    dataset.to_netcdf(image, engine="h5netcdf", encoding=packed)
     write_image(image, path)
 
 
@@ -153,15 +163,12 @@ def opened(path: PathLike, kind: str | None = None) -> Iterator[tuple[BinaryIO, 
     """
     import h5netcdf
 
-    path = to_path(path)
-    if not path.is_file():
-        why = "is not a file" if path.exists() else "does not exist"
-        raise FileNotFoundError(f"{path} {why}; name a file that evohebb saved")
+    path = existing(path)
     with path.open("rb") as file:
         sealed = _check_seal(file, path)
         try:
             with h5netcdf.File(file, "r", decode_vlen_strings=True) as netcdf:
-                _check_header(netcdf.attrs, path, kind)
+                kind = _check_header(netcdf.attrs, path, kind)
                 if not sealed and _has_tail(file):
                     raise _damaged(path, "its checksum is cut or overwritten")
                 yield file, netcdf
@@ -172,6 +179,8 @@ def opened(path: PathLike, kind: str | None = None) -> Iterator[tuple[BinaryIO, 
         except Exception as error:
             why = "it is cut short" if "truncated file" in str(error) else str(error).strip("\"'")
             raise _damaged(path, why) from error
+    if not sealed and kind in ("round", "chain"):
+        warn(f"{path} was rewritten by another program, so its values cannot be checked")
 
 
 def _check_seal(file: BinaryIO, path: Path) -> bool:
@@ -201,7 +210,7 @@ def _has_tail(file: BinaryIO) -> bool:
     return file.seek(0, os.SEEK_END) > int.from_bytes(end, "little")
 
 
-def _check_header(attributes: Any, path: Path, kind: str | None) -> None:
+def _check_header(attributes: Any, path: Path, kind: str | None) -> str:
     if str(attributes.get("format")) != "evohebb":
         raise _foreign(path, "it is netCDF or HDF5 from another program")
     version, found = int(attributes["format_version"]), str(attributes.get("kind"))
@@ -210,7 +219,9 @@ def _check_header(attributes: Any, path: Path, kind: str | None) -> None:
     if version < 1 or found not in KINDS:
         raise _damaged(path, f"there is no kind {found!r} in format version {version}")
     if kind not in (None, found):
-        raise BadFileError(f"{path} holds a {found}, and a {kind} is needed here")
+        hint = "; to go on with it, run its sweep again" if found == "study" else ""
+        raise BadFileError(f"{path} is of the kind {found!r}, and a {kind} is needed here{hint}")
+    return found
 
 
 def _beside(path: Path, ending: str) -> Path:

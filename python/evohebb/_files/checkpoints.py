@@ -1,0 +1,81 @@
+"""Saves a chain as it runs."""
+
+from __future__ import annotations
+
+import contextlib
+import importlib
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from . import disk, saving
+from .labels import to_labels
+from .netcdf import Packed, to_image
+from .signals import Signals
+
+if TYPE_CHECKING:
+    from .._chain import Chain
+
+SHARE = 0.05  # of the run time that saving may take
+
+
+class Checkpoints:
+    def __init__(self, chain: Chain, path: Path, signals: Signals) -> None:
+        self._chain, self._path, self._signals = chain, path, signals
+        self._labels = to_labels(chain.nodes)
+        self._packed: Packed = {}
+        self._due = 0.0
+        self.saved_step: int | None = None
+
+    def seconds_left(self) -> float:
+        return max(self._due - time.monotonic(), 0)
+
+    def save_if_due(self) -> None:
+        if self.seconds_left() == 0:
+            with self._signals.held():
+                self.save()
+
+    def save(self) -> None:
+        if self.saved_step == self._chain.steps:
+            return
+        start = time.monotonic()
+        contents = saving.of_chain(self._chain, self._labels)
+        disk.write_image(to_image(contents, self._packed), self._path)
+        self.saved_step = self._chain.steps
+        self._due = start + (time.monotonic() - start) / SHARE
+
+
+@contextlib.contextmanager
+def checkpoints(chain: Chain, path: Path) -> Iterator[Checkpoints]:
+    """Save to the claimed `path` before the block and after it, however it ends.
+
+    An exception gains `saved_step`, the step that the file holds, and a note on how to resume.
+    """
+    with Signals() as signals:
+        saver = Checkpoints(chain, path, signals)
+        try:
+            with signals.held():
+                importlib.import_module("h5netcdf")  # or it would count as the cost of saving
+                saver.save()
+            yield saver
+            with signals.held():
+                saver.save()
+        except BaseException as error:
+            signals.hold_for_good()
+            if saver.saved_step is not None:
+                try:
+                    saver.save()
+                except OSError as failure:
+                    if str(failure) != str(error):
+                        error.add_note(str(failure))
+                vars(error)["saved_step"] = saver.saved_step
+                error.add_note(_how_to_resume(path, saver.saved_step, chain))
+            raise
+
+
+def _how_to_resume(path: Path, step: int, chain: Chain) -> str:
+    held = f"step {step:,} of {chain.steps_requested:,}" if step >= 0 else "its start"
+    if chain._engine.failure is not None:  # it would fail again
+        return f"{path} holds the chain up to {held}."
+    return f"{path} holds the chain up to {held}. Go on with evohebb.resume({str(path)!r})."

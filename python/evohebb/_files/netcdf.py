@@ -1,0 +1,110 @@
+"""Variables and attributes, as a netCDF-4 file in memory or as an `xarray.Dataset`.
+
+Files are written without xarray, which would need whole series in memory, and takes longer to
+import than most runs take.
+"""
+
+from __future__ import annotations
+
+import io
+import zlib
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+CHUNK = 2**16
+
+# Compressed chunks of growing variables, by name and start.
+Packed: TypeAlias = dict[tuple[str, int], bytes]
+
+
+class Column(Protocol):
+    """Values along one dimension, which need exist only piece by piece."""
+
+    def __len__(self) -> int: ...
+    def __getitem__(self, piece: slice, /) -> NDArray[Any] | range: ...
+
+
+class Variable(NamedTuple):
+    dimensions: tuple[str, ...]
+    values: Any  # an array, or a Column if it grows
+    attributes: dict[str, str]
+    grows: bool = False  # as a chain goes on, and only at its end
+
+
+class Contents(NamedTuple):
+    variables: dict[str, Variable]
+    attributes: dict[str, Any]
+
+
+def to_dataset(contents: Contents) -> xr.Dataset:
+    import xarray as xr
+
+    variables = {
+        name: (dimensions, _piece(values, 0, len(values)) if grows else np.array(values), attrs)
+        for name, (dimensions, values, attrs, grows) in contents.variables.items()
+    }
+    return xr.Dataset(variables, attrs=contents.attributes)
+
+
+def to_image(contents: Contents, packed: Packed) -> io.BytesIO:
+    """The file's bytes. What `packed` holds from the last time is not compressed again."""
+    import h5netcdf
+    import h5py
+
+    image = io.BytesIO()
+    with h5py.File(image, "w", track_order=True) as hdf5, h5netcdf.File(hdf5, "w") as file:
+        file.attrs.update(contents.attributes)
+        for name, (dimensions, values, attributes, grows) in contents.variables.items():
+            shape = (len(values),) if grows else np.shape(values)
+            for dimension, size in zip(dimensions, shape, strict=True):
+                if dimension not in file.dimensions:
+                    file.dimensions[dimension] = size
+            dtype = _piece(values, 0, 0).dtype if grows else np.asarray(values).dtype
+            stored = {"b": np.int8, "O": h5py.string_dtype()}.get(dtype.kind, dtype)
+            storage = _storage(name, shape, dtype, grows)
+            variable = file.create_variable(name, dimensions, stored, **storage)
+            # This is how xarray marks booleans, which netCDF lacks.
+            variable.attrs.update(attributes | ({"dtype": "bool"} if dtype.kind == "b" else {}))
+            if 0 in shape:
+                continue
+            if grows:
+                _write_chunks(hdf5[name], name, values, packed)
+            else:
+                hdf5[name][...] = values
+    return image
+
+
+def _storage(
+    name: str, shape: tuple[int, ...], dtype: np.dtype[Any], grows: bool
+) -> dict[str, Any]:
+    if not shape or 0 in shape or dtype.kind == "O" or (np.prod(shape) < 512 and not grows):
+        return {}
+    if not grows:
+        return {"fletcher32": True}
+    # Shuffled bytes pack better where values count up, and worse where they repeat.
+    shuffle = name == "step" or name.startswith("event")
+    chunks = (min(shape[0], CHUNK),)
+    return {"compression": "gzip", "compression_opts": 1, "shuffle": shuffle, "chunks": chunks}
+
+
+def _write_chunks(target: Any, name: str, column: Column, packed: Packed) -> None:
+    """Do the work of HDF5's filters here, so that the result can be kept."""
+    (size,) = target.chunks
+    for start in range(0, len(column), size):
+        if (chunk := packed.get((name, start))) is None:
+            values = _piece(column, start, start + size)
+            raw = np.pad(values, (0, size - len(values))).view(np.uint8).reshape(size, -1)
+            chunk = zlib.compress(np.ascontiguousarray(raw.T if target.shuffle else raw).data, 1)
+            if len(values) == CHUNK:
+                packed[name, start] = chunk
+        target.id.write_direct_chunk((start,), chunk)
+
+
+def _piece(column: Column, start: int, stop: int) -> NDArray[Any]:
+    piece = column[start:stop]
+    return np.arange(piece.start, piece.stop) if isinstance(piece, range) else piece
