@@ -1,0 +1,91 @@
+"""A chain's series, step by step."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import NDArray
+
+from .. import _checks as check
+from .._chain import Chain
+from .._landscapes import Stabilizing
+from .._state import State
+from ._round import round_fitness
+from ._style import GREEN, GREY, INK, ORANGE, axes, count_ticks, fitness_scale, note
+
+BINS = 500
+MOST_POINTS = 5000
+
+
+def fitness(result: State | Chain, ax: Axes | None = None) -> Axes:
+    """log W: a round's on log time, or a chain's at each step, before cost."""
+    if isinstance(result, State):
+        return round_fitness(result, ax)
+    ax = _series(ax, result, "log_fitness", INK)
+    fitness_scale(ax, result.log_fitness)
+    return ax
+
+
+def synapses(chain: Chain, ax: Axes | None = None) -> Axes:
+    """The number of synapses at each step."""
+    return _counts(_series(ax, chain, "n_synapses", GREEN), "synapses")
+
+
+def active(chain: Chain, ax: Axes | None = None) -> Axes:
+    """The number of active neurons at each step, with a stabilizing task's target dotted."""
+    ax = _series(ax, chain, "n_active", ORANGE)
+    phases = [phase for phase in chain._phases if phase.start <= chain.steps]
+    ends = [*(phase.start for phase in phases[1:]), max(chain.steps, 1)]
+    targets = [
+        (phase.landscape._target_for(len(chain.nodes)), phase.start, end)
+        for phase, end in zip(phases, ends, strict=True)
+        if isinstance(phase.landscape, Stabilizing)
+    ]
+    if targets:
+        ax.hlines(*np.transpose(targets), color=INK, linestyle=":", linewidth=1, label="target")
+    return _counts(ax, "active neurons")
+
+
+def check_chain(chain: object) -> Chain:
+    return check.instance("chain", chain, Chain, "the result of evolve")
+
+
+def step_axis(ax: Axes, chain: Chain) -> None:
+    """Label the steps, and mark the switches that have come to pass."""
+    last = max(chain.steps, 1)
+    ax.set(xlabel="step", xlim=(-0.01 * last, 1.01 * last))
+    count_ticks(ax.xaxis)
+    if passed := [switch.step for switch in chain.schedule if switch.step <= chain.steps]:
+        across = ax.get_xaxis_transform()
+        fade = min(1, 20 / len(passed))
+        ax.vlines(passed, 0, 1, GREY, "dashed", "switch", transform=across, lw=0.8, alpha=fade)
+
+
+def _series(ax: Axes | None, chain: Chain, name: str, colour: str) -> Axes:
+    values: NDArray[Any] = getattr(check_chain(chain), name)
+    ax = axes(ax)
+    if len(values) <= MOST_POINTS:
+        dot = "o" if len(values) == 1 else ""
+        ax.plot(values, color=colour, drawstyle="steps-post", linewidth=1.3, marker=dot)
+    else:
+        edges = np.linspace(0, len(values), BINS + 1).astype(np.int64)
+        starts, sizes = edges[:-1], np.diff(edges)
+        middles = starts + (sizes - 1) / 2
+        low, high = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
+        means = [part.mean() for part in np.split(values, edges[1:-1])]
+        ax.fill_between(middles, low, high, color=colour, alpha=0.25, linewidth=0.6)
+        ax.plot(middles, means, color=colour, linewidth=1)
+        note(ax, f"mean and range of each {len(values) / BINS:,.0f} steps")
+    step_axis(ax, chain)
+    return ax
+
+
+def _counts(ax: Axes, name: str) -> Axes:
+    ax.set_ylabel(name)
+    count_ticks(ax.yaxis)
+    low, high = ax.dataLim.intervaly
+    if high - low < 2:
+        ax.set_ylim(max(low - 1.2, -0.2), high + 1.2)
+    return ax
