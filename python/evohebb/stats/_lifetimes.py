@@ -72,7 +72,8 @@ def lifetimes(source: Any) -> pd.DataFrame:
             f"not {reprlib.repr(source)}"
         )
     tables = [chain.lifetimes().assign(chain=k) for k, chain in enumerate(chains)]
-    return pd.concat(tables, ignore_index=True)
+    table = pd.concat(tables, ignore_index=True)
+    return table
 
 
 def kaplan_meier(source: Any, confidence: float = 0.95) -> pd.DataFrame:
@@ -90,7 +91,7 @@ def kaplan_meier(source: Any, confidence: float = 0.95) -> pd.DataFrame:
         raise ValueError("there are no synapses to draw a survival curve from")
     curve = stats.ecdf(_censored(table)).sf
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        interval = curve.confidence_interval(confidence)
+        interval: Any = curve.confidence_interval(confidence)
     observed = np.sort(table["lifetime"])
     times = np.union1d([0], observed)
     survival = curve.evaluate(times)

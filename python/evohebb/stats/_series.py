@@ -109,7 +109,9 @@ def _integrated_time(chains: Floats) -> float:
         return np.nan
     length = chains.shape[-1]
     padded = fft.next_fast_len(2 * length, real=True)
-    power = sum(abs(fft.rfft(chain - chain.mean(), padded)) ** 2 for chain in chains)
+    power = np.zeros(padded // 2 + 1)
+    for chain in chains:
+        power += abs(fft.rfft(chain - chain.mean(), padded)) ** 2
     covariance = fft.irfft(power, padded)[:length]
     times = 2 * np.cumsum(covariance / covariance[0]) - 1
     # Over all lags the sum is 0, so some lag is always past the window.

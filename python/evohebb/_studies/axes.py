@@ -1,0 +1,217 @@
+"""Reads `vary`: which parameter each name means, and its values, checked and labelled."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+import math
+import re
+import reprlib
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sized
+from typing import Any, NamedTuple
+
+from .. import _checks as check
+from .. import _limits
+from .._files.absent import AbsentLandscape
+from .._groups import Groups
+from .._landscapes import Custom
+from .._plasticity import Plasticity
+from .._text import count
+from .._topology import PARAMETERS, Topology
+from .._wiring import Wiring
+from .identity import digest
+from .setup import FIXED, Path, Setup, changed, part_at, parts, walk
+
+_TOPOLOGY = ("graph", "name")
+# How many combinations are tried for one that suits a value, before the value is refused.
+_TRIES = 1000
+_ABSENT_PARTS = {
+    Topology: "needs a Topology as the graph",
+    Groups: "needs a model with groups",
+    Plasticity: "is for chains, and steps is None",
+}
+
+
+class Axis(NamedTuple):
+    name: str  # as the user wrote it
+    path: Path
+    values: list[Any]
+    labels: list[Any]
+
+    def keys(self) -> list[str]:
+        """A digest per value. Functions are known by name only, so there the label counts too."""
+        return [
+            digest((value, label) if customs(value) else value)
+            for value, label in zip(self.values, self.labels, strict=True)
+        ]
+
+
+def customs(value: Any) -> list[Any]:
+    """The custom landscapes in `value`, or what a file left of them."""
+    within = (value, *(part for _, part in walk(value)))
+    return [part for part in within if isinstance(part, Custom | AbsentLandscape)]
+
+
+def read_axes(setup: Setup, vary: object, replicates: int) -> list[Axis]:
+    """Find the parameters. The values stay as given, with labels only where they were a dict."""
+    if not isinstance(vary, Mapping):
+        raise TypeError(f'vary must be a dict like {{"cost": [0, 0.1]}}, not {reprlib.repr(vary)}')
+    given = {name: _sized(name, values) for name, values in vary.items()}
+    cells = math.prod(map(len, given.values())) * replicates
+    remedy = "use fewer values or replicates, or split the study"
+    _limits.require(cells, _limits.GRID_CELLS, "grid cells", remedy)
+    values = {name: list(v.values() if isinstance(v, Mapping) else v) for name, v in given.items()}
+
+    # A varied part, such as the landscape, brings fields of its own. So outer ones come first.
+    known = {path for path, _ in walk(setup) if path[0] not in FIXED}
+    if setup.steps is None:
+        known -= {("plasticity",), ("schedule",)}
+    for depth in (1, 2):
+        for name in given:
+            found = _matches(name, known)
+            if len(found) == 1 and len(whole := found[0]) == depth:
+                known = {path for path in known if path[:depth] != whole} | {whole}
+                objects = (v for v in values[name] if not isinstance(v, int | float))
+                known |= {path for value in objects for path, _ in walk(value, whole)}
+
+    axes: dict[Path, Axis] = {}
+    for name, entries in given.items():
+        path = _find(name, known)
+        if path in axes:
+            raise ValueError(f"vary has {axes[path].name!r} and {name!r}, which are one parameter")
+        labels = list(map(str, entries)) if isinstance(entries, Mapping) else []
+        axes[path] = Axis(name, path, values[name], labels)
+    return list(axes.values())
+
+
+def check_axes(setup: Setup, axes: list[Axis]) -> tuple[list[Axis], list[Setup]]:
+    """Give the values in their checked form, labelled, and the graphs' variety as setups.
+
+    A value that suits no combination of the others is refused. Other bad combinations, such as a
+    large target with few neurons, are left to fail as cells.
+    """
+    axes = list(axes)
+    samples: list[Setup] = []
+    if not axes:
+        setup.verify()
+    for k, axis in enumerate(axes):
+        values = []
+        for value in axis.values:
+            sample = _suitable(setup, axes, axis, value)
+            # Fields of this value may be varied too, so it is put back as it was given.
+            owner = changed(part_at(sample, axis.path[:-1]), {axis.path[-1:]: value})
+            values.append(part_at(owner, axis.path[-1:]))
+            if axis.path[0] == "graph" or not samples:
+                samples.append(sample)
+        axes[k] = axis._replace(values=values, labels=axis.labels or _labels(values))
+        _require_distinct(axes[k])
+    for axis in axes:
+        _require_effect(axis, samples)
+    return axes, samples or [setup]
+
+
+def _sized(name: object, values: Any) -> Any:
+    if (
+        isinstance(values, str)
+        or not isinstance(values, Iterable)
+        or getattr(values, "ndim", 1) == 0
+    ):
+        raise TypeError(f"vary[{name!r}] must be a list of values, not {reprlib.repr(values)}")
+    if hasattr(values, "to_numpy"):
+        values = values.to_numpy()
+    if not isinstance(values, Sized):
+        values = list(itertools.islice(values, _limits.GRID_CELLS + 1))
+    if len(values) == 0:
+        raise ValueError(f"vary[{name!r}] is empty; give one value or more")
+    return values
+
+
+def _short(path: Path) -> str:
+    if path == _TOPOLOGY:
+        return "topology"
+    return ".".join(path) if path[0] == "schedule" else path[-1]
+
+
+def _matches(name: object, known: set[Path]) -> list[Path]:
+    """A parameter goes by its own name, or with that of the parts that it is in."""
+    words = tuple(str(name).split("."))
+    return sorted(
+        path
+        for path in known
+        if name == _short(path) or (len(words) > 1 and path[-len(words) :] == words)
+    )
+
+
+def _find(name: object, known: set[Path]) -> Path:
+    found = _matches(name, known)
+    if len(found) > 1:
+        options = " or ".join(repr(".".join(path)) for path in found)
+        raise ValueError(f"vary has {name!r}, which could be {options}; write one of these")
+    if found:
+        return found[0]
+    for kind, why in _ABSENT_PARTS.items():
+        names = {field.name for field in dataclasses.fields(kind)} - {"name"}
+        if str(name).split(".")[-1] in names | {kind.__name__.lower()}:
+            raise ValueError(f"varying {name!r} {why}")
+    names = set(map(_short, known))
+    raise ValueError(f"cannot vary {name!r}. {check.suggestion(name, sorted(names))}")
+
+
+def _suitable(setup: Setup, axes: list[Axis], axis: Axis, value: Any) -> Setup:
+    others = [other for other in axes if other.path != axis.path]
+    choices = [other.values for other in others]
+    # Bounds, such as that the neurons put on the target, are loosest at an end.
+    ends = itertools.product(*([v[0], v[-1]][: len(v)] for v in choices))
+    first: Exception | None = None
+    for rest in itertools.islice(itertools.chain(ends, itertools.product(*choices)), _TRIES):
+        changes = {other.path: x for other, x in zip(others, rest, strict=True)}
+        try:
+            sample: Setup = changed(setup, changes | {axis.path: value})
+            sample.verify()
+        except (TypeError, ValueError) as error:
+            first = first or error
+        else:
+            return sample
+    assert first is not None
+    raise first
+
+
+def _labels(values: list[Any]) -> list[Any]:
+    kinds = set(map(type, values))
+    if kinds <= {int, float} or kinds in ({bool}, {str}):
+        return values
+    texts = list(map(_describe, values))
+    uses = Counter(texts)
+    return [
+        text if uses[text] == 1 else f"{text} {digest(value)[:6]}"
+        for text, value in zip(texts, values, strict=True)
+    ]
+
+
+def _describe(value: Any) -> str:
+    if isinstance(value, Wiring):
+        return f"{count(len(value.nodes), 'neuron')}, {count(value.network.synapses, 'synapse')}"
+    text = repr(list(value) if isinstance(value, tuple) else value)
+    text = re.sub(r" at 0x[0-9a-fA-F]+| @0x[0-9a-fA-F]+", "", text)
+    return text if len(text) <= 100 else f"{text[:97]}..."
+
+
+def _require_distinct(axis: Axis) -> None:
+    for names in (axis.keys(), axis.labels):
+        if len(set(names)) < len(names):
+            twice = Counter(names).most_common(1)[0][0]
+            k = names.index(twice)
+            remedy = "list each value once, and use replicates"
+            if customs(axis.values[k]):
+                remedy = "tell functions of one name apart with a dict from labels to values"
+            raise ValueError(f"vary[{axis.name!r}] has {axis.labels[k]!r} twice; {remedy}")
+
+
+def _require_effect(axis: Axis, samples: list[Setup]) -> None:
+    field = axis.path[-1]
+    readers = [name for name, fields in PARAMETERS.items() if field in fields]
+    if axis.path[0] == "graph" and readers:
+        used = {parts(sample.graph).get("name") for sample in samples}
+        if used.isdisjoint(readers):
+            raise ValueError(f"varying {field!r} does nothing here; use {' or '.join(readers)}")

@@ -1,0 +1,93 @@
+"""Digests of parameters, and the seeds that follow from them.
+
+Saved studies grow by these seeds, so nothing here may ever give another value for the same input.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import hashlib
+import numbers
+from collections.abc import Mapping
+from types import CodeType
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._files.absent import AbsentLandscape
+from .._landscapes import Custom
+from .._wiring import Wiring
+
+
+def digest(value: object) -> str:
+    """Equal for equal parameters, in any process: 4 is 4.0, and a dict has no order."""
+    return hashlib.blake2b(repr(_plain(value)).encode(), digest_size=16).hexdigest()
+
+
+def seeds(seed: int, point: Mapping[str, str], replicates: int) -> NDArray[np.int64]:
+    """A seed per replicate, from the study's seed and the digest of each varied parameter."""
+    key = int(digest((str(seed), point)), 16)
+    return (np.random.Philox(key=key).random_raw(replicates) >> np.uint64(1)).astype(np.int64)
+
+
+def code_digest(function: Any) -> str:
+    """Changes when a function's code or its own constants do, but not with comments or globals.
+
+    It holds for one minor version of Python only.
+    """
+    if isinstance(function, functools.partial):
+        bound = [*function.args, *function.keywords.values()]
+        return digest((code_digest(function.func), _constants(bound)))
+    function = getattr(function, "__wrapped__", function)
+    if not hasattr(function, "__code__"):
+        return digest(function_name(function))
+    bound = [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]
+    bound += [cell.cell_contents for cell in function.__closure__ or ()]
+    return digest(_constants([function.__code__, *bound]))
+
+
+def function_name(function: Any) -> str:
+    if isinstance(function, str):
+        return function
+    return str(getattr(function, "__name__", type(function).__name__))
+
+
+def _constants(values: Any) -> list[Any]:
+    """Whatever can change, such as a list that a function fills, is left out."""
+    kept: list[Any] = []
+    for value in values:
+        if isinstance(value, CodeType):
+            kept.append((value.co_code, value.co_names, _constants(value.co_consts)))
+        elif isinstance(value, tuple):
+            kept.append(_constants(value))
+        elif isinstance(value, numbers.Real | str):
+            kept.append(value)
+    return kept
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    if isinstance(value, Wiring):
+        ends = np.array(value.synapses(), "<i8").tobytes()
+        return _plain(value.nodes), hashlib.blake2b(ends).hexdigest(), value.network.directed
+    if isinstance(value, Custom | AbsentLandscape):
+        return "Custom", function_name(value.log_fitness), function_name(value.gradient)
+    if isinstance(value, list | tuple):
+        return [_plain(entry) for entry in value]
+    if isinstance(value, Mapping):
+        return sorted(
+            ((repr(_plain(key)), _plain(entry)) for key, entry in value.items()), key=repr
+        )
+    if isinstance(value, frozenset):
+        return sorted(map(_plain, value), key=repr)
+    if dataclasses.is_dataclass(value):
+        # Defaults are left out, so that a field added in a later release changes nothing.
+        fields = dataclasses.fields(value)
+        given = {f.name: x for f in fields if (x := getattr(value, f.name)) != f.default}
+        return type(value).__name__, _plain(given)
+    return value

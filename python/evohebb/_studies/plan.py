@@ -1,0 +1,101 @@
+"""A study before it is run: its grid of cells, and what each is to do."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _checks as check
+from .. import _limits
+from .._wiring import Wiring
+from . import identity
+from .axes import Axis, check_axes, read_axes
+from .record import Record, read_record
+from .setup import Changes, Setup
+
+Cells = NDArray[np.int64]  # places in the flattened grid, whose last axis is the replicate
+
+
+class Plan(NamedTuple):
+    setup: Setup
+    axes: list[Axis]
+    replicates: int
+    seed: int
+    record: Record
+    neurons: int  # of the largest graph
+    arcs: float  # likewise
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (*(len(axis.values) for axis in self.axes), self.replicates)
+
+    @property
+    def dims(self) -> tuple[str, ...]:
+        return (*(axis.name for axis in self.axes), "replicate")
+
+    @property
+    def cells(self) -> int:
+        return math.prod(self.shape)
+
+    def changes(self, cell: int) -> Changes:
+        places = np.unravel_index(cell, self.shape)
+        return {axis.path: axis.values[k] for axis, k in zip(self.axes, places, strict=False)}
+
+    def where(self, cell: int) -> str:
+        """The arguments of `rerun_cell` for this cell."""
+        *places, replicate = np.unravel_index(cell, self.shape)
+        labels = (f"{a.name}={a.labels[k]!r}" for a, k in zip(self.axes, places, strict=True))
+        return ", ".join([*labels, f"replicate={replicate}"])
+
+    def seeds(self) -> NDArray[np.int64]:
+        names = [".".join(axis.path) for axis in self.axes]
+        seeds = np.empty((self.cells // self.replicates, self.replicates), np.int64)
+        for k, keys in enumerate(itertools.product(*(axis.keys() for axis in self.axes))):
+            point = dict(zip(names, keys, strict=True))
+            seeds[k] = identity.seeds(self.seed, point, self.replicates)
+        return seeds.ravel()
+
+    def order(self) -> Cells:
+        """All cells, with those that can share vector lanes next to each other."""
+
+        def mixes(axis: Axis) -> bool:
+            free = axis.path[0] in ("plasticity", "schedule", "rho0")
+            return free or axis.path[:2] == ("model", "landscape")
+
+        slow_first = sorted(range(len(self.axes)), key=lambda k: mixes(self.axes[k]))
+        return np.arange(self.cells).reshape(self.shape).transpose([*slow_first, -1]).ravel()
+
+
+def make_plan(
+    setup: Setup, phi0: Any, vary: Any, replicates: int, seed: int, record: Any, thin: int
+) -> Plan:
+    """Check what the user gave. Sizes come first, since they need no look at any value."""
+    replicates = check.integer("replicates", replicates, 1)
+    axes = read_axes(setup, {} if vary is None else vary, replicates)
+    cells = math.prod(len(axis.values) for axis in axes) * replicates
+    paths = {axis.path for axis in axes}
+    one_graph = not any(path[0] == "graph" for path in paths)
+    kept = read_record(record, setup.steps, thin, [axis.name for axis in axes])
+    require_room(cells * kept.least_values(setup.neurons if one_graph else 1))
+
+    if phi0 is not None:
+        if not (one_graph and isinstance(setup.graph, Wiring)):
+            raise ValueError("phi0 needs one graph for all cells; give a graph, or leave out phi0")
+        setup = replace(setup, weights0=tuple(setup.graph.weights_from(phi0).tolist()))
+    if paths.isdisjoint({("solver",), ("rtol",)}):  # a later release may have other defaults
+        setup = replace(setup, rtol=setup.integration.rtol, atol=setup.integration.atol)
+
+    axes, samples = check_axes(setup, axes)
+    neurons, arcs = max(s.neurons for s in samples), max(s.arcs for s in samples)
+    require_room(cells * kept.least_values(neurons))
+    return Plan(setup, axes, replicates, seed, kept, neurons, arcs)
+
+
+def require_room(values: int) -> None:
+    remedy = "raise thin, record fewer variables or only final ones, or split the study"
+    _limits.require(values, _limits.RECORDED_VALUES, "recorded values", remedy)

@@ -1,0 +1,180 @@
+"""What a study keeps of each cell."""
+
+from __future__ import annotations
+
+import math
+import reprlib
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _checks as check
+from .._chain import Chain
+from .._state import State
+from ..stats import degrees
+
+Function: TypeAlias = Callable[[Any], Any]
+Entry: TypeAlias = str | Function | Mapping[str, str | Function]
+Values: TypeAlias = dict[str, Any]
+
+BOOKKEEPING = ("seed", "finished", "error")
+DIMENSIONS = ("replicate", "step", "neuron", "synapse")
+SERIES = ("log_fitness", "n_synapses", "n_active", "mean_switching", "accepted")
+LIFETIMES = ("birth", "lifetime", "censored")
+
+
+def _mean_switching(state: State) -> float:
+    has_input = degrees(state) > 0
+    return float(state.switching[has_input if has_input.any() else ...].mean())
+
+
+_OF_STATES: dict[str, Function] = {
+    "log_fitness": lambda state: state.log_fitness,
+    "n_synapses": lambda state: state.n_synapses,
+    "n_active": lambda state: state.n_active,
+    "mean_switching": _mean_switching,
+    "rho": lambda state: state.rho,
+    "switching": lambda state: state.switching,
+    "degree": degrees,
+}
+_PER_NEURON = ("rho", "switching", "degree")
+_FOR_ROUNDS = (*_OF_STATES, "solver_steps")
+_FOR_CHAINS = (
+    *SERIES,
+    *(f"final_{name}" for name in _OF_STATES),
+    "acceptance_rate",
+    "lifetimes",
+    "rounds",
+    "solver_steps",
+)
+
+
+class Record(NamedTuple):
+    sources: dict[str, str | Function]  # by the name of the variable
+    steps: int | None
+    thin: int
+
+    @property
+    def length(self) -> int:
+        """Of a series."""
+        return -(-(self.steps or 0) // self.thin) + 1
+
+    def recorded_steps(self) -> NDArray[np.int64]:
+        """The multiples of `thin`, and the last step."""
+        return np.minimum(np.arange(self.length) * self.thin, self.steps or 0)
+
+    def dimension(self, name: str) -> str | None:
+        """What a built-in variable runs along, within a cell."""
+        source = self.sources[name]
+        if not isinstance(source, str):
+            return None
+        if source in LIFETIMES:
+            return "synapse"
+        if self.steps is not None and source in SERIES:
+            return "step"
+        return "neuron" if source.removeprefix("final_") in _PER_NEURON else None
+
+    def shapes(self, neurons: int) -> dict[str, tuple[int, ...]]:
+        """Of the built-in variables in a cell, as far as they are known before the run."""
+        shapes = {None: (), "step": (self.length,), "neuron": (neurons,), "synapse": (0,)}
+        built_in = [name for name, source in self.sources.items() if isinstance(source, str)]
+        return {name: shapes[self.dimension(name)] for name in built_in}
+
+    def least_values(self, neurons: int) -> int:
+        shapes = self.shapes(neurons)
+        return sum(math.prod(shapes.get(name, ())) for name in self.sources)
+
+    def of(self, result: Chain | State) -> tuple[Values, str]:
+        """The values, and what went wrong. A function that fails costs only its own."""
+        values: Values = {}
+        error, reader = "", _Reader(self, result)
+        for name, source in self.sources.items():
+            try:
+                values[name] = (
+                    reader(source) if isinstance(source, str) else _numbers(source(result))
+                )
+            except Exception as cause:
+                error = error or f"in record[{name!r}]: {describe(cause)}"
+        return values, error
+
+
+class _Reader:
+    """Reads the built-in variables of one result, and does shared work once."""
+
+    def __init__(self, record: Record, result: Chain | State) -> None:
+        self._record, self._result = record, result
+        self._series: Any = None
+        self._lifetimes: Any = None
+
+    def __call__(self, source: str) -> Any:
+        result = self._result
+        if source in ("rounds", "solver_steps"):
+            return result.stats.rounds if source == "rounds" else result.stats.steps
+        if isinstance(result, State):
+            return _OF_STATES[source](result)
+        if source in SERIES:
+            # From the log of changes, so that a thin series never exists in full.
+            if self._series is None:
+                changes, steps = result._engine.changes(0), self._record.recorded_steps()
+                self._series = changes[np.searchsorted(changes["step"], steps, side="right") - 1]
+                self._series["accepted"] &= self._series["step"] == steps
+            return self._series[source].copy()
+        if source in LIFETIMES:
+            if self._lifetimes is None:
+                self._lifetimes = result.lifetimes()
+            return self._lifetimes[source].to_numpy(copy=True)
+        if source == "acceptance_rate":
+            return result._engine.changes(0)["accepted"].sum() / max(result.steps, 1)
+        return _OF_STATES[source.removeprefix("final_")](result.state)
+
+
+def describe(error: BaseException) -> str:
+    text = f"{type(error).__name__}: {error}"[:1000]
+    return text.encode(errors="replace").decode().replace("\0", " ")  # as netCDF can hold it
+
+
+def read_record(record: object, steps: int | None, thin: object, varied: Iterable[str]) -> Record:
+    thin = check.integer("thin", thin, 1)
+    if steps is None and thin != 1:
+        raise ValueError("thin is for chains, and steps is None; leave it out")
+    if record is None:
+        record = list(_OF_STATES)[:4] if steps is None else SERIES
+    if isinstance(record, str | Mapping) or not isinstance(record, Iterable):
+        record = [record]
+
+    sources: dict[str, str | Function] = {}
+    for name, source in (pair for entry in record for pair in _named(entry)):
+        if not callable(source):
+            source = check.choice("record", source, _FOR_ROUNDS if steps is None else _FOR_CHAINS)
+        if not (isinstance(name, str) and name.isidentifier() and not name.startswith("_")):
+            raise ValueError(
+                f"record cannot call a variable {name!r}; give a dict from names like "
+                '"my_value" to functions'
+            )
+        new = {part: part for part in LIFETIMES} if source == "lifetimes" else {name: source}
+        if taken := new.keys() & {*sources, *varied, *BOOKKEEPING, *DIMENSIONS}:
+            raise ValueError(
+                f"record has {min(taken)!r}, which is already a name in this study; "
+                f'rename it, as in record={{"my_{name}": {reprlib.repr(source)}}}'
+            )
+        sources |= new
+    if not sources:
+        raise ValueError("record is empty; name one variable or more")
+    return Record(sources, steps, thin)
+
+
+def _named(entry: Any) -> Iterable[tuple[Any, Any]]:
+    if isinstance(entry, Mapping):
+        return entry.items()
+    return [(getattr(entry, "__name__", entry), entry)]
+
+
+def _numbers(value: object) -> NDArray[Any]:
+    numbers = np.array(value)
+    if numbers.dtype.kind not in "biuf":
+        raise TypeError(
+            f"it gave {reprlib.repr(value)}, but must give a number or an array of them"
+        )
+    return numbers

@@ -1,0 +1,125 @@
+"""One cell of a study, in full."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import reprlib
+from typing import TYPE_CHECKING, Any
+
+from .. import _checks as check
+from .._evolve import Effort, run
+from .._files import disk
+from .._files.origin import warn
+from .._integration import IntegrationError, available_instruction_sets
+from .._landscapes import Custom
+from .._learn import solve
+from .archive import read_description, warn_of_other_version
+from .axes import Axis, customs
+from .identity import digest
+from .setup import Setup, changed, walk
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def rerun_cell(
+    study: xr.Dataset | disk.PathLike,
+    /,
+    *,
+    threads: int | None = None,
+    **where: Any,
+) -> Any:
+    """Run one cell again, and return its whole chain, or its state if the study is of rounds.
+
+    A cell that failed raises its error.
+
+    Args:
+        study: A study, a selection from one, or the name of its file.
+        threads: The most threads to use. Default: all cores.
+        where: The `replicate`, and the value or label of each varied parameter. One that has a
+            single value left in `study` may be left out. Since a study holds no code, a cell with
+            a `Custom` landscape needs it as `landscape`, or a list of them in the order of use.
+    """
+    if not hasattr(study, "attrs"):
+        study = disk.read(study, "study")
+    saved: Any = study
+    description = read_description(saved)
+    warn_of_other_version(saved)
+    replicates = saved["replicate"].to_numpy().ravel().tolist()
+    axes = [*description.axes, Axis("replicate", (), replicates, replicates)]
+    names = [axis.name for axis in axes]
+    given = where.get("landscape")
+    supplied = [given] if isinstance(given, Custom) else []
+    if isinstance(given, list | tuple):
+        supplied = list(where.pop("landscape"))
+    elif supplied and "landscape" not in names:
+        del where["landscape"]
+    if unknown := where.keys() - set(names):
+        name = min(unknown)
+        raise ValueError(f"the study does not vary {name!r}. {check.suggestion(name, names)}")
+
+    changes, seed = {}, saved["seed"]
+    for axis in axes:
+        present = saved[axis.name].to_numpy().ravel().tolist()
+        label = _choose(axis, present, where)
+        changes[axis.path] = axis.values[axis.labels.index(label)]
+        if axis.name in seed.dims:
+            seed = seed.isel({axis.name: present.index(label)})
+    del changes[()]
+    setup = _runnable(changed(description.setup, changes), supplied)
+
+    recipe = setup.recipe(int(seed))
+    if setup.steps is not None:
+        chain = setup.chain(recipe)
+        run(chain, setup.steps, Effort(threads))
+        return chain
+    (state,) = solve([recipe], None, threads)
+    if isinstance(state, IntegrationError):
+        raise state
+    return state
+
+
+def _choose(axis: Axis, present: list[Any], where: dict[str, Any]) -> Any:
+    options = f"choose from {reprlib.repr(present)}"
+    if axis.name not in where:
+        if len(present) > 1:
+            raise ValueError(f"give {axis.name}= to say which cell; {options}")
+        return present[0]
+    wanted = where[axis.name]
+    if getattr(wanted, "ndim", None) == 0:
+        wanted = wanted.item()
+    values = dict(zip(axis.labels, axis.values, strict=True))
+    key = digest(wanted)
+    found = [label for label in present if digest(label) == key]
+    found = found or [label for label in present if digest(values.get(label)) == key]
+    if not found and isinstance(wanted, numbers.Real):  # np.linspace gives 0.30000000000000004
+        found = [x for x in present if isinstance(x, float) and math.isclose(x, wanted)]
+    if len(found) > 1:
+        raise ValueError(f"{axis.name}= could be any of {found}; pick one with study.sel first")
+    if not found:
+        raise ValueError(f"the study has no {axis.name}={reprlib.repr(wanted)}; {options}")
+    return found[0]
+
+
+def _runnable(setup: Setup, given: list[Custom]) -> Setup:
+    absent = list(dict.fromkeys(customs(setup)))
+    if len(given) != len(absent):
+        names = ", ".join(f"Custom({a.log_fitness}, {a.gradient})" for a in absent) or "none"
+        raise ValueError(
+            f"landscape= must give the cell's custom landscapes, since a study holds no code; "
+            f"it has {names}"
+        )
+    for landscape in given:
+        check.instance("landscape", landscape, Custom, "Custom(log_fitness, gradient)")
+    changes: dict[tuple[str, ...], Any] = {
+        path: given[absent.index(part)] for path, part in walk(setup) if part in absent
+    }
+    if setup.instruction_set not in (available := available_instruction_sets()):
+        warn(
+            f"the study used {setup.instruction_set}, and this processor has {available[-1]} at "
+            "most, so the cell may take another course"
+        )
+        changes["instruction_set",] = available[-1]
+    runnable: Setup = changed(setup, changes)
+    return runnable

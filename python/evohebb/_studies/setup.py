@@ -1,0 +1,156 @@
+"""All that decides a cell's result but its seed, as a tree of parameters."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .. import _checks as check
+from .._chain import Chain
+from .._integration import Integration, Solver
+from .._landscapes._base import built
+from .._learn import _integration
+from .._model import Model, check_model
+from .._per_neuron import PerNeuron, frozen
+from .._plasticity import Plasticity
+from .._recipe import Recipe
+from .._schedule import Switch, check_schedule
+from .._topology import Topology
+from .._wiring import Wiring, from_arcs, to_wiring
+
+Path: TypeAlias = tuple[str, ...]  # such as ("model", "landscape", "target")
+Changes: TypeAlias = Mapping[Path, Any]
+
+FIXED = ("steps", "directed", "weights0", "instruction_set")  # the same in all cells
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    model: Model
+    graph: Topology | Wiring
+    plasticity: Plasticity | None
+    schedule: tuple[Switch, ...]
+    rho0: PerNeuron | None
+    solver: Solver
+    t_end: float
+    rtol: float | None
+    atol: float | None
+    max_steps: int
+    steps: int | None  # None is a single round
+    directed: bool | None
+    weights0: tuple[float, ...] | None  # per arc
+    instruction_set: str
+
+    def __post_init__(self) -> None:
+        check_model(self.model)
+        if self.steps is not None:
+            check.instance("plasticity", self.plasticity, Plasticity, "Plasticity(cost=0.1)")
+        if not isinstance(self.graph, Topology | Wiring):
+            check.settle(self, graph=to_wiring(self.graph, self.directed, 0))
+        if self.rho0 is not None:
+            check.settle(self, rho0=frozen("rho0", self.rho0, 0, 1))
+        checked = self.integration
+        check.settle(
+            self,
+            schedule=check_schedule(self.schedule),
+            t_end=checked.t_end,
+            rtol=None if self.rtol is None else checked.rtol,
+            atol=None if self.atol is None else checked.atol,
+            max_steps=checked.max_steps,
+        )
+
+    @property
+    def integration(self) -> Integration:
+        return _integration(self.solver, self.t_end, self.rtol, self.atol, self.max_steps)
+
+    @property
+    def neurons(self) -> int:
+        return self.graph.neurons if isinstance(self.graph, Topology) else len(self.graph.nodes)
+
+    @property
+    def arcs(self) -> float:
+        """In the first graph, or their expected number."""
+        if isinstance(self.graph, Wiring):
+            return self.graph.network.arcs
+        n = self.neurons
+        degrees = {"empty": 0, "complete": n, "erdos-renyi": self.graph.density * n}
+        return n * degrees.get(self.graph.name, self.graph.degree)
+
+    def recipe(self, seed: int, wiring: Wiring | None = None) -> Recipe:
+        """What `learn` or `evolve` would make of these parameters and this seed."""
+        if isinstance(self.graph, Wiring):
+            wiring = self.graph
+        elif wiring is None:
+            wiring = to_wiring(self.graph, self.directed, seed)
+        recipe = Recipe(
+            self.model, self.integration, self.instruction_set, wiring, seed, None, None
+        )
+        if self.rho0 is not None:
+            recipe = recipe.starting(self.rho0, None)
+        if self.weights0 is not None:
+            if self.model.nonnegative and min(self.weights0, default=0) < 0:
+                raise ValueError("phi0 has a negative weight, but the model is nonnegative")
+            recipe = recipe._replace(weights0=np.array(self.weights0))
+        return recipe
+
+    def chain(self, recipe: Recipe) -> Chain:
+        assert self.plasticity is not None
+        return Chain(recipe, self.plasticity, self.schedule)
+
+    def verify(self) -> None:
+        """Raise what a cell would raise before its first round, without drawing a graph."""
+        wiring = None
+        if isinstance(self.graph, Topology):
+            self.graph._require_room(bool(self.directed))
+            none = np.empty(0, int)
+            wiring = from_arcs(tuple(range(self.neurons)), none, none, bool(self.directed))
+        recipe = self.recipe(0, wiring)
+        if self.steps is None:
+            recipe.dynamics()
+            built(self.model.landscape, recipe.wiring.nodes)
+        else:
+            self.chain(recipe)
+
+
+def parts(whole: Any) -> dict[str, Any]:
+    """The fields of a parameter object, or the entries of a schedule, by name."""
+    if dataclasses.is_dataclass(whole) and not isinstance(whole, type):
+        return {f.name: getattr(whole, f.name) for f in dataclasses.fields(whole) if f.init}
+    if isinstance(whole, list | tuple) and all(isinstance(entry, Switch) for entry in whole):
+        return {str(k): entry for k, entry in enumerate(whole)}
+    return {}
+
+
+def walk(whole: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
+    """Everything below `whole`, which is at `path`."""
+    for name, part in parts(whole).items():
+        yield (*path, name), part
+        yield from walk(part, (*path, name))
+
+
+def part_at(whole: Any, path: Path) -> Any:
+    for name in path:
+        whole = parts(whole)[name]
+    return whole
+
+
+def changed(whole: Any, changes: Changes) -> Any:
+    """A copy with new values at these paths. Each object is checked with all its changes made."""
+    whole = changes.get((), whole)
+    below: dict[str, dict[Path, Any]] = {}
+    for path, value in changes.items():
+        if path:
+            below.setdefault(path[0], {})[path[1:]] = value
+    if not below:
+        return whole
+    old = parts(whole)
+    if missing := below.keys() - old.keys():
+        raise ValueError(f"{whole!r} has no {min(missing)} to vary; sweep over it separately")
+    new = {name: changed(old[name], inner) for name, inner in below.items()}
+    if isinstance(whole, list | tuple):
+        return tuple((old | new).values())
+    return dataclasses.replace(whole, **new)
