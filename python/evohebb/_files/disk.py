@@ -36,6 +36,7 @@ KINDS = ("round", "chain", "study", "experiment")
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _SEAL = b"\nevohebb sha256 "
 _SEAL_BYTES = len(_SEAL) + 64
+_ANOTHER_PROGRAM = "it is netCDF or HDF5 from another program"
 
 
 class BadFileError(ValueError):
@@ -68,13 +69,12 @@ def claim(path: PathLike, force: bool = False) -> Iterator[Path]:
 
     force, given = check.flag("force", force), to_path(path)
     real = Path(os.path.realpath(given))  # so that links share one lock, and stay links
-    if not real.parent.is_dir():
-        raise FileNotFoundError(f"cannot write {given}: there is no folder {real.parent}; make it")
-    if real.exists() and not real.is_file():
-        what = "a folder" if real.is_dir() else "not a regular file"
-        raise OSError(f"cannot write {given}: it is {what}; name a file")
-    lock = filelock.FileLock(_beside(real, "lock"), timeout=0)
     try:
+        if not real.parent.is_dir():
+            raise FileNotFoundError(f"there is no folder {real.parent}")
+        if real.exists() and not real.is_file():
+            raise OSError("it is a folder" if real.is_dir() else "it is not a regular file")
+        lock = filelock.FileLock(_beside(real, "lock"), timeout=0)
         lock.acquire()
     except filelock.Timeout:
         raise BlockingIOError(
@@ -169,29 +169,23 @@ def opened(path: PathLike, kind: str | None = None) -> Iterator[tuple[BinaryIO, 
         try:
             with h5netcdf.File(file, "r", decode_vlen_strings=True) as netcdf:
                 kind = _check_header(netcdf.attrs, path, kind)
-                if not sealed and _has_tail(file):
-                    raise _damaged(path, "its checksum is cut or overwritten")
                 yield file, netcdf
         except (BadFileError, MemoryError):
             raise
         except UnknownParameterError as error:
             raise _newer(path, f"in this one {error}") from None
         except Exception as error:
-            why = "it is cut short" if "truncated file" in str(error) else str(error).strip("\"'")
-            raise _damaged(path, why) from error
+            raise _damaged(path, str(error)) from error
     if not sealed and kind in ("round", "chain"):
         warn(f"{path} was rewritten by another program, so its values cannot be checked")
 
 
 def _check_seal(file: BinaryIO, path: Path) -> bool:
     """Whether there is a seal. A program that rewrites the file, such as xarray, drops it."""
-    start, size = file.read(len(_HDF5)), file.seek(0, os.SEEK_END)
+    start, size = file.read(2**16), file.seek(0, os.SEEK_END)
     file.seek(max(size - _SEAL_BYTES, 0))
     if not (seal := file.read()).startswith(_SEAL):
-        if not _HDF5.startswith(start):
-            raise _foreign(path, "it is not in the netCDF-4 format")
-        if size < _SEAL_BYTES:
-            raise _damaged(path, "it is cut short" if size else "it is empty")
+        _check_unsealed(start, size, path)
         return False
     file.seek(0)
     digest = hashlib.sha256()
@@ -202,17 +196,23 @@ def _check_seal(file: BinaryIO, path: Path) -> bool:
     return True
 
 
-def _has_tail(file: BinaryIO) -> bool:
-    """Whether bytes follow the end that the HDF5 superblock gives: the remains of a seal."""
-    file.seek(0)
-    superblock = file.read(48)
-    end = superblock[28:36] if superblock[8] >= 2 else superblock[40:48]
-    return file.seek(0, os.SEEK_END) > int.from_bytes(end, "little")
+def _check_unsealed(start: bytes, size: int, path: Path) -> None:
+    """It must end where the HDF5 superblock says. More bytes are the remains of a seal."""
+    if not _HDF5.startswith(start[:4]):
+        raise _foreign(path, "it is not in the netCDF-4 format")
+    end = start[40:48] if start[8:9] == b"\0" else start[28:36]
+    surplus = size - int.from_bytes(end, "little")
+    if size < 48 or surplus < 0:
+        raise _damaged(path, "it is cut short" if size else "it is empty")
+    if surplus and b"evohebb" not in start:
+        raise _foreign(path, _ANOTHER_PROGRAM)
+    if surplus:
+        raise _damaged(path, "its checksum is cut or overwritten")
 
 
 def _check_header(attributes: Any, path: Path, kind: str | None) -> str:
     if str(attributes.get("format")) != "evohebb":
-        raise _foreign(path, "it is netCDF or HDF5 from another program")
+        raise _foreign(path, _ANOTHER_PROGRAM)
     version, found = int(attributes["format_version"]), str(attributes.get("kind"))
     if version > FORMAT_VERSION:
         raise _newer(path, f"it has format version {version}, and this one reads {FORMAT_VERSION}")
@@ -230,7 +230,7 @@ def _beside(path: Path, ending: str) -> Path:
 
 def _unwritable(path: Path, error: OSError) -> OSError:
     full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-    remedy = "make room, or choose another place" if full else "choose another place"
+    remedy = "make room, or choose another path" if full else "choose another path"
     clear = type(error)(f"cannot write {path}: {error.strerror or error}; {remedy}")
     clear.errno = error.errno
     return clear

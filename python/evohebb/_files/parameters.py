@@ -136,7 +136,7 @@ def _encode(value: Any, customs: dict[Landscape, int]) -> Any:
         raise TypeError(f"a file cannot hold a landscape of type {kind.__name__}; use Custom")
     raise TypeError(
         f"a file cannot hold {reprlib.repr(value)}, of type {kind.__name__}. Name neurons by "
-        "strings, numbers or tuples of them, as networkx.relabel_nodes(graph, str) does"
+        "strings, numbers or tuples of them, for example with networkx.relabel_nodes(graph, str)"
     )
 
 
