@@ -26,6 +26,7 @@ from .setup import FIXED, Path, Setup, changed, part_at, parts, walk
 _TOPOLOGY = ("graph", "name")
 # How many combinations are tried for one that suits a value, before the value is refused.
 _TRIES = 1000
+_FROM_ITERATOR = 1_000_000
 _ABSENT_PARTS = {
     Topology: "needs a Topology as the graph",
     Groups: "needs a model with groups",
@@ -121,7 +122,8 @@ def _sized(name: object, values: Any) -> Any:
     if hasattr(values, "to_numpy"):
         values = values.to_numpy()
     if not isinstance(values, Sized):
-        values = list(itertools.islice(values, _limits.GRID_CELLS + 1))
+        values = list(itertools.islice(values, _FROM_ITERATOR + 1))  # it may be endless
+        _limits.require(len(values), _FROM_ITERATOR, "values from an iterator", "give a list")
     if len(values) == 0:
         raise ValueError(f"vary[{name!r}] is empty; give one value or more")
     return values

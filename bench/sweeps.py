@@ -1,0 +1,104 @@
+"""The time of a sweep, against that of only solving its rounds.
+
+Run as `python bench/sweeps.py`. The rounds are a sample of those that the sweep's own chains
+proposed, from the starts that they had. Their time is scaled to the number that the sweep needed.
+"""
+
+import argparse
+import json
+import time
+from collections.abc import Callable
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+import evohebb as eh
+from evohebb import _checks, _core
+from evohebb._landscapes._base import built
+from evohebb._recipe import Recipe
+from evohebb._wiring import Wiring
+
+MODEL = eh.Model(eh.Stabilizing(strength=10, target=7), learning_rate=0.01)
+GRAPH = nx.empty_graph(10)
+NODES = tuple(GRAPH)
+SERIES = ["log_fitness", "n_synapses", "n_active", "mean_switching", "accepted"]
+SAMPLED_CHAINS, SAMPLED_EVERY = 16, 5  # per cost, and in steps
+
+
+def proposed_rounds(study: Any, steps: int) -> tuple[list[_core.State], Recipe]:
+    starts: list[_core.State] = []
+
+    def collect(chain: eh.Chain) -> None:
+        if chain.steps < steps:
+            starts.extend(chain._engine.proposals(chain.steps + 1))
+
+    watch = {"callback": collect, "callback_every": SAMPLED_EVERY, "threads": 1}
+    for cost in study["cost"].values:
+        for seed in study["seed"].sel(cost=cost).values[:SAMPLED_CHAINS].tolist():
+            plasticity = eh.Plasticity(cost)
+            chain = eh.evolve(MODEL, GRAPH, steps, plasticity=plasticity, seed=seed, **watch)
+    return starts, chain._recipe
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def measure(
+    costs: int = 10,
+    chains: int = 77,
+    steps: int = 1000,
+    threads: int | None = None,
+    repeats: int = 3,
+) -> dict[str, Any]:
+    """Each time is the best of `repeats`, taken in turns.
+
+    `ratio` is against `learn_many`, which also converts graphs and starts from Python objects.
+    `ratio_to_core` is against the core's call alone, on networks that are already built.
+    """
+    threads = _checks.threads(threads)
+    vary = {"cost": [0, *np.geomspace(0.01, 1, costs - 1)]}
+
+    def sweep() -> Any:
+        rest = {"record": [*SERIES, "rounds"], "seed": 1, "threads": threads}
+        return eh.sweep(MODEL, GRAPH, steps, vary=vary, replicates=chains, **rest)
+
+    study = sweep()
+    starts, recipe = proposed_rounds(study, steps)
+    count, rounds = len(starts), int(study["rounds"].sum())
+    networks, rho, weights = zip(*((s.network, s.rho, s.weights) for s in starts), strict=True)
+    wirings = [Wiring(NODES, network) for network in networks]
+    graphs = [wiring.to_networkx() for wiring in wirings]
+    phi = [wiring.to_matrix(w, "") for wiring, w in zip(wirings, weights, strict=True)]
+    landscapes = [built(MODEL.landscape, NODES)] * count
+    ready = (recipe.dynamics(), landscapes, networks, [0] * count, rho, weights, [], threads, None)
+
+    work = (
+        sweep,
+        lambda: eh.learn_many(MODEL, graphs, rho0=rho, phi0=phi, seed=1, threads=threads),
+        lambda: _core.learn(*ready),
+    )
+    best = np.min([[seconds(job) for job in work] for _ in range(repeats)], axis=0)
+    whole, many, core = (best * [1, rounds / count, rounds / count]).tolist()
+    return {
+        "cells": costs * chains,
+        "steps": steps,
+        "threads": threads,
+        "rounds": rounds,
+        "sampled_rounds": count,
+        "sweep_seconds": whole,
+        "learn_many_seconds": many,
+        "core_seconds": core,
+        "ratio": whole / many,
+        "ratio_to_core": whole / core,
+    }
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    for name in ("costs", "chains", "steps", "threads", "repeats"):
+        parser.add_argument(f"--{name}", type=int, default=argparse.SUPPRESS)
+    print(json.dumps(measure(**vars(parser.parse_args())), indent=2))
