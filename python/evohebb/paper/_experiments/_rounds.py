@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+import networkx as nx
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -15,6 +16,13 @@ from .._frame import Run, style
 
 TIMES = np.geomspace(0.01, 10_000, 181)
 ABOVE = (0.55, 0.76, 0.42, 0.24)  # where an inset fits into `style.headroom`
+SPECIFIC = 0.4  # the least |M − ½| of a neuron that fires specifically
+GRAPHS = {
+    "complete": "Complete",
+    "erdos-renyi": "Erdős–Rényi",
+    "watts-strogatz": "Watts–Strogatz",
+    "barabasi-albert": "Barabási–Albert",
+}
 
 
 def nearly_silent(run: Run, *shape: int) -> Any:
@@ -61,3 +69,22 @@ def draw_round(left: Axes, right: Axes, data: xr.Dataset) -> None:
     style.log_scale(fitness, "y", ticks=4)
     weights = style.inset(right, ABOVE, "time", "weights φ")
     over_time(weights, data["weights"], ticks=3, linewidth=0.3)
+
+
+def network(state: eh.State) -> xr.Dataset:
+    """What `draw_network` needs."""
+    variables = {
+        "adjacency": (("neuron", "other"), nx.to_numpy_array(state.graph, weight=None)),
+        "activity": ("neuron", state.rho),
+    }
+    return xr.Dataset(variables, {"neuron": list(state.nodes), "other": list(state.nodes)})
+
+
+def draw_network(ax: Axes, data: xr.Dataset, colorbar: bool) -> None:
+    """The graph on a circle, with the active neurons side by side."""
+    rho = data["activity"].dropna("neuron").values
+    order = np.argsort(-rho)
+    graph = nx.from_numpy_array(data["adjacency"].values[np.ix_(order, order)])
+    nx.set_node_attributes(graph, dict(enumerate(rho[order])), "rho")
+    eh.plot.network(graph, ax, pos=nx.circular_layout(graph), labels=False, colorbar=colorbar)
+    ax.margins(0.12)

@@ -34,8 +34,7 @@ class Folder:
     def read(self, name: str) -> xr.Dataset | None:
         if not (path := self.path / f"{name}.nc").exists():
             return None
-        with path.open("rb") as file:
-            return disk.to_dataset(file)
+        return disk.read(path, "experiment")
 
     def write(self, name: str, data: xr.Dataset) -> xr.Dataset:
         data = data.assign_attrs(experiment=name, seed=self.seed, quick=int(self.quick))

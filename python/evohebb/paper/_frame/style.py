@@ -108,11 +108,12 @@ def shades(count: int) -> list[Any]:
     return list(mpl.colormaps["viridis"](np.linspace(0, 0.88, count)))
 
 
-def margin(samples: ArrayLike) -> Any:
-    """Half the width of the 95% interval of the mean along the last axis. NaN is left out."""
+def margin(samples: ArrayLike, confidence: float = 0.95) -> Any:
+    """Half the width of the interval of the mean along the last axis. NaN is left out."""
     values = np.ma.masked_invalid(samples)
     count = values.count(axis=-1)
-    return np.ma.filled(stdtrit(count - 1, 0.975) * values.std(-1, ddof=1) / count**0.5, np.nan)
+    error = values.std(axis=-1, ddof=1) / np.maximum(count, 1) ** 0.5
+    return np.ma.filled(stdtrit(count - 1, (1 + confidence) / 2) * error, np.nan)
 
 
 def means(ax: Axes, x: ArrayLike, samples: ArrayLike, **look: Any) -> None:

@@ -1,0 +1,127 @@
+"""Switching follows the landscape.
+
+300 rounds each on 5, 10 and 15 fully connected neurons, with S ~ U(0, 10) for each neuron,
+λ = 0.01 and ρ₀ ~ U(0, 0.1). (A) Relative switching against Ŝ = √(n − 1) S / M, with the paper's
+law. Inset: M against S at n = 10, in the five rounds whose S varies least (red) and most (black).
+(B) A round's mean M, relative to the mean for its n, against the variance of its S.
+"""
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+from scipy import stats
+
+import evohebb as eh
+
+from .._frame import Finding, Run, claim, stack, style
+from ._reckon import listing
+
+SIZES = (5, 10, 15)
+
+
+def measure(run: Run) -> xr.Dataset:
+    return stack([rounds(run, n) for n in run.each(SIZES)], n=SIZES)
+
+
+def rounds(run: Run, n: int) -> xr.Dataset:
+    strengths = run.rng.uniform(0, 10, (run.size(300, quick=12), n))
+    graph = eh.Topology("complete", n).graph()
+    switching, follows = [], []
+    for strength in strengths:
+        model = eh.Model(eh.Directional(strength), learning_rate=0.01)
+        state = eh.learn(model, graph, rho0=run.rng.uniform(0, 0.1, n), seed=run.rng)
+        sources, _ = state.arcs
+        switching.append(state.switching)
+        follows.append(stats.spearmanr(state.weights, strength[sources]).statistic)
+    each = ("replicate", "neuron")
+    return xr.Dataset(
+        {"S": (each, strengths), "M": (each, switching), "spearman": ("replicate", follows)},
+        {"neuron": range(n)},
+    )
+
+
+def by_size(data: xr.Dataset) -> list[tuple[int, np.ndarray, np.ndarray]]:
+    """n, and S and M as replicate × neuron."""
+    triples = zip(data["n"].values, data["S"].values, data["M"].values, strict=True)
+    return [(n, s[:, :n], m[:, :n]) for n, s, m in triples]
+
+
+def scaled(n: int, s: np.ndarray, m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return np.sqrt(n - 1) * s / m, m / m.max(axis=1, keepdims=True)
+
+
+def draw(data: xr.Dataset) -> Figure:
+    figure, (left, right) = style.figure("The scaling law", "Variance of S", size=(4.3, 3.5))
+    for (n, s, m), marker in zip(by_size(data), style.MARKERS, strict=False):
+        look = {"marker": marker, "ls": "", "mfc": "none", "ms": 3, "mew": 0.5, "label": f"n = {n}"}
+        left.plot(*map(np.ravel, scaled(n, s, m)), **look)
+        right.plot(s.var(axis=1), m.mean(axis=1) / m.mean(), **look)
+    law = np.geomspace(0.1, 2000, 200)
+    left.plot(law, np.exp(-1 / law), color=style.BLACK, label="exp(−1/Ŝ)")
+    style.log_scale(left)
+    left.set(xlabel="scaled selection Ŝ", ylabel="M / max M", xlim=(0.1, 2000), ylim=(0, 1.04))
+    left.legend(loc="center left", bbox_to_anchor=(0, 0.58), handletextpad=0.3, handlelength=1.2)
+    right.set(xlabel="variance of S", ylabel="relative mean M")
+    right.legend()
+
+    small = style.inset(left, (0.58, 0.16, 0.39, 0.42), "S", "M")
+    _, s, m = by_size(data)[1]
+    order = np.argsort(s.var(axis=1))
+    for chosen, colour in ((order[-5:], style.BLACK), (order[:5], style.RED)):
+        for k in chosen:
+            small.plot(np.sort(s[k]), m[k, np.argsort(s[k])], color=colour, linewidth=0.7)
+    return figure
+
+
+@claim(
+    "M / max M ≈ exp(−1/Ŝ).",
+    "At each n, the rms error is below 0.05 and below that of the best constant, for S > 1: the "
+    "paper excepts very low S.",
+)
+def scaling_law(data: xr.Dataset) -> Finding:
+    errors, spreads = [], []
+    for n, s, m in by_size(data):
+        x, y = (values[s > 1] for values in scaled(n, s, m))
+        errors.append(np.sqrt(np.mean((y - np.exp(-1 / x)) ** 2)))
+        spreads.append(y.std())
+    return np.all(errors < np.minimum(spreads, 0.05)), (
+        f"The rms error is {listing(errors, '.4f')} at n = 5, 10 and 15. That of the best "
+        f"constant is {listing(spreads, '.4f')}."
+    )
+
+
+@claim(
+    "Weights follow S.",
+    "Spearman's correlation of a weight with its source's S is above ½ in the median round, at "
+    "each n.",
+)
+def weights_follow(data: xr.Dataset) -> Finding:
+    medians = np.median(data["spearman"].values, axis=1)
+    return medians.min() > 0.5, f"It is {listing(medians, '.2f')} at n = 5, 10 and 15."
+
+
+def effects(data: xr.Dataset, of: int) -> list[float]:
+    """Student's t, at each n, for the mean (1) or the variance (2) of S in a fit of mean M."""
+    scores = []
+    for _, s, m in by_size(data):
+        design = np.c_[np.ones(len(s)), s.mean(axis=1), s.var(axis=1)]
+        inverse = np.linalg.pinv(design)
+        slopes = inverse @ m.mean(axis=1)
+        noise = np.std(m.mean(axis=1) - design @ slopes, ddof=3)
+        scores.append(slopes[of] / (noise * np.linalg.norm(inverse[of])))
+    return scores
+
+
+@claim(
+    "Mean M grows with the variance of S.",
+    "In a linear fit to the mean and the variance of S, the variance has t > 2 at each n.",
+)
+def grows_with_variance(data: xr.Dataset) -> Finding:
+    scores = effects(data, of=2)
+    return min(scores) > 2, f"t = {listing(scores, '.1f')} at n = 5, 10 and 15."
+
+
+@claim("Mean M falls with the mean of S.", "In the same fit, the mean has t < −2 at each n.")
+def falls_with_mean(data: xr.Dataset) -> Finding:
+    scores = effects(data, of=1)
+    return max(scores) < -2, f"t = {listing(scores, '.1f')} at n = 5, 10 and 15."

@@ -1,0 +1,123 @@
+"""Where each claim holds.
+
+The main claims about chains, under readings that the paper leaves open. Each column changes one
+default. Claims about cost use 10 chains per cost, of 5,000 steps, or of 20,000 where those still
+drift; lifetimes are taken from their first 1,000 steps. Claims about size use 8 of fig5's chains
+per n. A mark in brackets is unsettled: resampling the chains changes it, or they still drift.
+"""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from .._frame import Run, question, stack, style
+from . import fig5, fig6, fig7, fig8, fig9
+from ._costs import COSTS, STATIONARY, by_cost, drifting
+from ._reckon import listing
+from ._searches import SIZES, search
+
+READINGS: dict[str, dict[str, Any]] = {
+    "defaults": {},
+    "alpha=3": {"alpha": 3},
+    "alpha=300": {"alpha": 300},
+    "downhill=0": {"downhill": 0},
+    "downhill=1": {"downhill": 1},
+    "add_rate=0.25": {"add_rate": 0.25},
+    "add_rate=1": {"add_rate": 1},
+    "information=appendix": {"information": "appendix"},
+    "information=exact": {"information": "exact"},
+    "acceptance=difference": {"acceptance": "difference"},
+    "removal=each": {"removal": "each"},
+    "weights=reset": {"weights": "reset"},
+}
+OF_SIZE = (fig5.escapes, fig5.smaller_sooner, fig6.target_met, fig6.connected)
+OF_STATIONARY_CHAINS = (
+    fig7.fitness_falls,
+    fig7.degree_falls,
+    fig7.switching_rises,
+    fig7.connectivity_falls,
+    fig7.small_costs,
+    fig7.sparse,
+    fig7.stay_connected,
+)
+OF_LIFETIMES = (fig8.short_and_long, fig9.early_outlive_late)
+
+
+def measure(run: Run) -> xr.Dataset:
+    names = run.size(list(READINGS), quick=["defaults", "downhill=1", "removal=each"])
+    parts = []
+    for name in run.each(names):
+        costly, free = run.once(settled_chains, name), run.once(sized_chains, name)
+        moving = drifting(costly)
+        cases = [(claim, free) for claim in OF_SIZE]
+        cases += [(claim, costly) for claim in OF_STATIONARY_CHAINS + OF_LIFETIMES]
+        holds, measured, firm = zip(*(claim.judge(data) for claim, data in cases), strict=True)
+        doubtful = [moving.any() and claim in OF_STATIONARY_CHAINS for claim, _ in cases]
+        part = costly[[*STATIONARY, "steps"]].assign(
+            claim=[claim.text for claim, _ in cases],
+            holds=("claim", list(holds)),
+            measured=("claim", list(measured)),
+            firm=("claim", np.array(firm) & ~np.array(doubtful)),
+            drifting=("cost", moving),
+        )
+        parts.append(part)
+    return stack(parts, reading=names)
+
+
+def settled_chains(run: Run, reading: str) -> xr.Dataset:
+    """Chains at each cost, run again for longer where they still drift."""
+    by_value, costs = {}, list(COSTS)
+    for steps in run.size((5000, 20_000), quick=(300,)):
+        data = by_cost(run, costs, run.size(10, quick=2), steps, **READINGS[reading])
+        data = data.drop_dims("step").assign(steps=steps)
+        by_value |= {cost: data.sel(cost=cost, drop=True) for cost in costs}
+        if not (costs := data["cost"].values[drifting(data)].tolist()):
+            break
+    return stack(list(by_value.values()), cost=COSTS)
+
+
+def sized_chains(run: Run, reading: str) -> xr.Dataset:
+    parts = [search(run, n, run.size(8, quick=2), **READINGS[reading]) for n in SIZES]
+    data = stack(parts, n=SIZES)[["arrival", "n_active", "active_density"]]
+    return data.expand_dims(variant=["keep"])
+
+
+def draw(data: xr.Dataset) -> Figure:
+    figure, (ax,) = style.figure("", size=(9, 5.6))
+    holds, firm = data["holds"].values.T, data["firm"].values.T
+    colours = ListedColormap([style.RED, "#f4d3ba", "#c3e0f2", style.BLUE])
+    ax.pcolormesh(np.where(holds, 2 + firm, 1 - firm), cmap=colours, vmin=0, vmax=3, ec="white")
+    for (row, column), sure in np.ndenumerate(firm):
+        mark = "✓" if holds[row, column] else "✗"
+        look = {"color": "white" if sure else style.BLACK, "ha": "center", "va": "center"}
+        ax.text(column + 0.5, row + 0.5, mark if sure else f"({mark})", **look)
+    ax.set_xticks(np.arange(holds.shape[1]) + 0.5, data["reading"].values)
+    ax.tick_params("x", rotation=40, labelrotation_mode="xtick")
+    ax.set_yticks(np.arange(holds.shape[0]) + 0.5, data["claim"].values)
+    ax.invert_yaxis()
+    ax.tick_params(length=0)
+    ax.spines[:].set_visible(False)
+    labels = ("fails", "fails, unsettled", "holds, unsettled", "holds")
+    keys = [Patch(color=colours(k), label=label) for k, label in enumerate(labels)]
+    figure.legend(handles=keys[::-1], loc="lower left", ncols=2)
+    return figure
+
+
+@question("Have the chains of the sensitivity map settled?")
+def have_settled(data: xr.Dataset) -> str:
+    moving, steps = data["drifting"].values, data["steps"].values
+    where = [
+        f"{reading} at cost {listing(data['cost'].values[row])}"
+        for reading, row in zip(data["reading"].values, moving, strict=True)
+        if row.any()
+    ]
+    synapses = listing(data["n_synapses"].values[0].mean(axis=1), ".1f")
+    return (
+        f"In {np.sum(~moving)} of {moving.size} settings they have; {np.sum(steps > steps.min())} "
+        f"were run for longer. Still drifting: {'; '.join(where) or 'none'}. With the defaults, "
+        f"the mean number of synapses is {synapses} at costs {listing(COSTS)}."
+    )
