@@ -8,6 +8,7 @@ from ._chain import active, fitness, synapses
 from ._network import network
 from ._overview import overview
 from ._round import rho, switching, weights
+from ._study import study
 from ._timeline import timeline
 
 __all__ = [
@@ -16,6 +17,7 @@ __all__ = [
     "network",
     "overview",
     "rho",
+    "study",
     "switching",
     "synapses",
     "timeline",

@@ -59,8 +59,8 @@ def step_axis(ax: Axes, chain: Chain) -> None:
     count_ticks(ax.xaxis)
     if passed := [switch.step for switch in chain.schedule if switch.step <= chain.steps]:
         across = ax.get_xaxis_transform()
-        fade = min(1, 20 / len(passed))
-        ax.vlines(passed, 0, 1, GREY, "dashed", "switch", transform=across, lw=0.8, alpha=fade)
+        colour = (GREY, min(1, 20 / len(passed)))
+        ax.vlines(passed, 0, 1, color=colour, ls="--", lw=0.8, label="switch", transform=across)
 
 
 def _series(ax: Axes | None, chain: Chain, name: str, colour: str) -> Axes:

@@ -28,14 +28,14 @@ def layout(neurons: int, sources: Indices, targets: Indices) -> Floats:
     """Places in about the unit disc: a circle for few neurons, and else a layout by forces."""
     if neurons <= MOST_ON_CIRCLE:
         turns = 2 * np.pi * np.arange(neurons) / neurons
-        return np.c_[np.sin(turns), np.cos(turns)] * (neurons > 1)
+        return np.column_stack([np.sin(turns), np.cos(turns)]) * (neurons > 1)
     # A sunflower spiral fills the disc evenly. Neurons without synapses keep its outer seeds.
     linked = degrees(neurons, sources, targets) > 0
     rank = np.argsort(np.argsort(~linked, kind="stable"))
     turns = np.pi * (3 - np.sqrt(5)) * rank
-    places = np.sqrt((rank[:, None] + 0.5) / neurons) * np.c_[np.sin(turns), np.cos(turns)]
+    places: Floats = np.sqrt((rank[:, None] + 0.5) / neurons) * np.c_[np.sin(turns), np.cos(turns)]
     if linked.any():
-        inner = _by_forces(np.count_nonzero(linked), rank[sources], rank[targets])
+        inner = _by_forces(int(linked.sum()), rank[sources], rank[targets])
         places[linked] = inner * np.sqrt(linked.mean()) * (1 if linked.all() else 0.92)
     return places
 

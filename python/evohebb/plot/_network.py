@@ -158,7 +158,7 @@ def _neurons(ax: Axes, places: Floats, areas: Floats, rho: Floats | None, colorb
     colours: dict[str, Any] = {"c": rho, "cmap": ACTIVITY, "vmin": 0, "vmax": 1}
     if rho is None:
         colours = {"color": "#555555"}
-    dots = ax.scatter(*places.T, s=areas, edgecolors="white", lw=0.5, zorder=3, **colours)
+    dots = ax.scatter(places[:, 0], places[:, 1], s=areas, edgecolors="white", lw=0.5, zorder=3, **colours)
     if colorbar and rho is not None:
         bar = ax.figure.colorbar(
             dots, ax.inset_axes((0.8, 0.0, 0.18, 0.018)), orientation="horizontal", ticks=[0, 1]
@@ -171,7 +171,8 @@ def _neurons(ax: Axes, places: Floats, areas: Floats, rho: Floats | None, colorb
 def _label(ax: Axes, nodes: Nodes, places: Floats, areas: Floats, everyone: bool) -> None:
     named = list(range(len(nodes))) if everyone else _hubs(places, areas)
     names = [label(nodes[i]) for i in named]
-    style = verbatim(names) | {"color": INK, "textcoords": "offset points", "zorder": 4}
+    style = verbatim(names)
+    style.update(color=INK, textcoords="offset points", zorder=4)
     few = len(nodes) <= MOST_ON_CIRCLE
     if not few:
         style |= {"fontsize": 7.5, "path_effects": [withStroke(linewidth=2, foreground="white")]}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import textwrap
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,11 +15,12 @@ from .._chain import Chain
 from .._state import State
 from .._text import count
 from .._wiring import GraphLike
+from .._wording import settings_text, study_text
 from . import _round
 from ._chain import active, fitness, synapses
 from ._layout import degrees
-from ._names import verbatim
 from ._network import network, parts
+from ._study import parameters, study, variables
 from ._style import GREY, count_ticks, plain
 from ._timeline import timeline
 
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 SIZE = (14, 7.6)
+MOST_VARIABLES = 4
 
 
 def overview(
@@ -41,6 +43,8 @@ def overview(
         return _chain(result, figure)
     if isinstance(result, State):
         return _state(result, figure)
+    if hasattr(result, "data_vars"):
+        return _study(cast("xr.Dataset", result), figure)
     return _graph(result, figure)
 
 
@@ -50,7 +54,7 @@ def _chain(chain: Chain, figure: Figure | None) -> Figure:
         f"After {count(chain.steps, 'step')}: {state.n_active:,} of "
         f"{count(len(chain.nodes), 'neuron')} active, {count(state.n_synapses, 'synapse')}"
     )
-    figure = _blank(figure, title, f"{chain.model}, {chain.plasticity}, seed {chain.seed}")
+    figure = _blank(figure, title, f"{settings_text(chain)}, seed {chain.seed}")
     left, right = _panels(figure, (1, 1, 1, 2))
     network(chain, left)
     for draw, ax in zip((fitness, active, synapses, timeline), right, strict=True):
@@ -66,7 +70,7 @@ def _state(state: State, figure: Figure | None) -> Figure:
         f"{state.n_active:,} of {count(len(state.nodes), 'neuron')} active, "
         f"{count(state.n_synapses, 'synapse')}, log fitness {plain(state.log_fitness)}"
     )
-    figure = _blank(figure, title, f"{state.model}, seed {state.seed}")
+    figure = _blank(figure, title, f"{settings_text(state)}, seed {state.seed}")
     if _round.obstacle(state):
         left, right = _panels(figure, (1, 1, 1))
         _histogram(right[0], state.rho, "activity ρ", "neurons")
@@ -82,6 +86,36 @@ def _state(state: State, figure: Figure | None) -> Figure:
             ax.label_outer()
     network(state, left)
     _finish(figure, right)
+    return figure
+
+
+def _study(data: xr.Dataset, figure: Figure | None) -> Figure:
+    """A column per variable: its course above, and its end against a parameter below."""
+    names = variables(data)
+    names = [name for name in names if name != "accepted"][:MOST_VARIABLES] or names
+    series = any("step" in data[name].dims for name in names)
+    alongs = ["step"] * series + parameters(data)[:1] or ["replicate"]
+    kind = "chain" if "steps" in data.attrs else "round"
+    title = f"{count(int(data['finished'].sum()), kind)}: means with 95% intervals"
+    details = f"{study_text(data)}, seed {data.attrs['seed']}" if "parameters" in data.attrs else ""
+    figure = _blank(figure, title, details, (max(3.6 * len(names), 9), 1.4 + 3.1 * len(alongs)))
+    grid = figure.subplots(len(alongs), len(names), squeeze=False)
+    for row, along in zip(grid, alongs, strict=True):
+        for ax, name in zip(row, names, strict=True):
+            if along in data[name].dims:
+                study(data, name, ax, along=along)
+            elif len(alongs) == 1:
+                study(data, name, ax)
+            else:
+                ax.remove()
+        drawn = [ax for ax in row if ax in figure.axes]
+        legends = [legend for ax in drawn if (legend := ax.get_legend())]
+        for legend in legends[:-1]:
+            legend.remove()
+        for legend in legends[-1:]:
+            legend.set_loc("upper left")
+            legend.set_bbox_to_anchor((1, 1))
+        _finish(figure, drawn)
     return figure
 
 
@@ -103,18 +137,21 @@ def _graph(graph: GraphLike, figure: Figure | None) -> Figure:
     return figure
 
 
-def _blank(figure: Figure | None, title: str, details: str) -> Figure:
+def _blank(
+    figure: Figure | None, title: str, details: str, size: tuple[float, float] = SIZE
+) -> Figure:
     """A figure with a title and a line of details, whose plots keep below them."""
     if figure is None:
         from matplotlib import pyplot
 
         figure = pyplot.figure()
     check.instance("figure", figure, Figure, "matplotlib.pyplot.figure()")
-    figure.set_size_inches(SIZE)
-    figure.set_layout_engine("constrained", rect=(0.005, 0.005, 0.99, 0.905))
-    details = textwrap.shorten(details, 190, placeholder=" …")
-    figure.text(0.015, 0.96, title, fontsize=15)
-    figure.text(0.015, 0.928, details, fontsize=9, color=GREY, **verbatim([details]))
+    figure.set_size_inches(size)
+    width, height = size
+    figure.set_layout_engine("constrained", rect=(0.005, 0.005, 0.99, 1 - 0.72 / height))
+    details = textwrap.shorten(details, int(14 * width), placeholder=" …")
+    figure.text(0.015, 1 - 0.32 / height, title, fontsize=15)
+    figure.text(0.015, 1 - 0.56 / height, details, fontsize=10, color=GREY)
     return figure
 
 
@@ -122,7 +159,7 @@ def _panels(figure: Figure, heights: tuple[float, ...]) -> tuple[Axes, list[Axes
     """A square on the left, and a stack on the right."""
     halves = figure.add_gridspec(1, 2, width_ratios=(1.1, 1))
     stack = halves[1].subgridspec(len(heights), 1, height_ratios=heights)
-    return figure.add_subplot(halves[0]), [figure.add_subplot(cell) for cell in stack]
+    return figure.add_subplot(halves[0]), list(stack.subplots(squeeze=False).flat)
 
 
 def _finish(figure: Figure, panels: list[Axes]) -> None:

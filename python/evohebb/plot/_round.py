@@ -84,7 +84,7 @@ def with_trajectory(state: State) -> State:
 
 
 def _recorded(state: State) -> bool:
-    return state.trajectory is not None and np.count_nonzero(state.trajectory.t) >= 2
+    return state.trajectory is not None and int(np.count_nonzero(state.trajectory.t)) >= 2
 
 
 def _solved_again(state: State) -> State:

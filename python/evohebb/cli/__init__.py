@@ -1,0 +1,5 @@
+"""The `evohebb` command. docs/cli.md describes it."""
+
+from ._main import main
+
+__all__ = ["main"]

@@ -1,0 +1,87 @@
+"""Runs a command, and turns whatever ends it into a message and an exit code."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+import click
+
+from .. import IntegrationError, __version__
+from .._files.signals import Signals
+from ._command import Commands, examples
+from ._inspect import export, info, plot
+from ._report import RunFailedError, tell
+from ._reproduce import reproduce
+from ._runs import evolve, learn, resume
+from ._sweep import sweep
+from ._tasks import place_in_users_code
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+
+@click.group(
+    "evohebb",
+    cls=Commands,
+    commands=[learn, evolve, resume, sweep, info, plot, export, reproduce],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog=examples(
+        "evohebb evolve --plot run.png",
+        "evohebb learn --graph circuit.csv --target 3 --json",
+        "evohebb evolve --help",
+    ),
+)
+@click.version_option(__version__, "-V", "--version", message="evohebb %(version)s")
+def app() -> None:
+    """Simulate evolutionary neurodynamics: selection, Hebbian learning and rewiring.
+
+    Results go to standard output, and progress to standard error. The exit code is 0, or 1 for a
+    failed run, 2 for bad input and 130 after Ctrl-C.
+    """
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line `argv`, by default this process's, and return its exit code."""
+    arguments = list(sys.argv[1:] if argv is None else argv) or ["--help"]
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")  # for names outside the code page
+    with Signals(), warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+        try:
+            with app.make_context("evohebb", arguments) as context:
+                app.invoke(context)
+        except click.exceptions.Exit as end:
+            return end.exit_code
+        except BrokenPipeError:  # Python would complain again when it flushes at exit
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return FAILED
+        except (Exception, KeyboardInterrupt) as error:
+            message, code = _explain(error)
+            tell(message, *getattr(error, "__notes__", ()))
+            return code
+    return 0
+
+
+def _explain(error: BaseException) -> tuple[str, int]:
+    """What is neither the user's mistake nor a failed run is a bug, and keeps its traceback."""
+    if isinstance(error, KeyboardInterrupt):
+        return "Stopped.", INTERRUPTED
+    if isinstance(error, click.UsageError):
+        command = error.ctx.command_path if error.ctx else "evohebb"
+        return f"error: {error.format_message()}\nSee '{command} --help'.", BAD_INPUT
+    under_way = hasattr(error, "chain") or hasattr(error, "study")
+    if place := place_in_users_code(error):
+        return f"error: {place}: {type(error).__name__}: {error}", FAILED
+    if isinstance(error, MemoryError):
+        return "error: out of memory; use a smaller graph, or record less", FAILED
+    if isinstance(error, IntegrationError | RunFailedError):
+        return f"error: {error}", FAILED
+    if isinstance(error, ValueError | TypeError):
+        return f"error: {error}", BAD_INPUT
+    if isinstance(error, OSError):
+        cause = f"{error.filename}: {error.strerror}" if error.filename else error
+        return f"error: {cause}", FAILED if under_way else BAD_INPUT
+    raise error

@@ -1,0 +1,71 @@
+"""Files that a command writes. They are checked before the work starts."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import os
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from ._report import tell
+from ._settings import Settings
+
+IMAGES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".tiff", ".webp")
+TABLES = (".csv", ".graphml")
+DPI = 150
+
+
+def check_paths(settings: Settings, *inputs: Path) -> None:
+    """No output may take the place of an input or another output, forced or not."""
+    files = {name: value for name, value in settings.items() if isinstance(value, Path)}
+    outputs = {name: files.pop(name) for name in ("out", "plot") if name in files}
+    if not outputs:
+        settings.refuse(["force"], "without a file to write")
+    taken = [*inputs, *files.values()]
+    for name, path in outputs.items():
+        if os.path.realpath(path) in map(os.path.realpath, taken):
+            raise ValueError(
+                f"{settings.spell(name)} is {path}, which this command also reads or writes; "
+                "choose another name"
+            )
+        taken.append(path)
+
+
+@contextlib.contextmanager
+def run_outputs(settings: Settings, *inputs: Path, force: bool = False) -> Iterator[Any]:
+    """Check --out, and give a function that draws the result if --plot asks for that."""
+    check_paths(settings, *inputs)
+    if "out" in settings and (ending := settings["out"].suffix.lower()) in IMAGES + TABLES:
+        remedy = "use --plot" if ending in IMAGES else "convert it with evohebb export"
+        raise ValueError(f"--out writes netCDF, as in run.nc; for a {ending} file, {remedy}")
+    if "plot" not in settings:
+        yield lambda result: None
+        return
+    with figure_file(settings["plot"], force or settings.get("force", False)) as draw:
+        yield draw
+
+
+@contextlib.contextmanager
+def figure_file(path: Path, force: bool, dpi: int = DPI) -> Iterator[Callable[..., None]]:
+    """Claim `path`, and give `draw(result, how)`. By default it draws the overview."""
+    from .._files import disk
+
+    if (ending := path.suffix.lower()) not in IMAGES:
+        raise ValueError(f"cannot draw {path}: its name must end in one of {', '.join(IMAGES)}")
+
+    def draw(result: Any, how: Callable[[Any, Any], Any] | None = None) -> None:
+        from matplotlib.figure import Figure
+
+        from ..plot import overview
+
+        # A figure that pyplot does not know needs no screen.
+        figure = (how or overview)(result, Figure(layout="constrained"))
+        image = io.BytesIO()
+        figure.savefig(image, format=ending[1:], dpi=dpi)
+        disk.replace(claimed, [image.getbuffer()])
+        tell(f"Drew {path}.")
+
+    with disk.claim(path, force) as claimed:
+        yield draw

@@ -1,0 +1,91 @@
+"""What a command prints: facts as JSON, or a few lines made from the same facts."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import click
+
+from .. import Chain, State
+from .. import _checks as check
+from .._text import count
+from .._wording import settings_text
+
+Facts = dict[str, Any]
+
+
+class RunFailedError(Exception):
+    """The input was good, but the run did not succeed."""
+
+
+def tell(*lines: str) -> None:
+    """Write to standard error. Where a message gives a keyword and its flag, the flag will do."""
+    for line in lines:
+        click.echo(_printable(re.sub(r"\w+=\S+ \((--[^)]+)\)", r"\1", line)), err=True)
+
+
+def show(settings: Mapping[str, Any], facts: Facts, lines: list[str]) -> None:
+    text = json.dumps(facts, allow_nan=False) if settings.get("json") else "\n".join(lines)
+    click.echo(_printable(text))
+
+
+def _printable(text: str) -> str:
+    """Names come from files, and must not steer the terminal."""
+    return re.sub(r"[\0-\x09\x0b-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)
+
+
+def rows(**texts: str) -> list[str]:
+    return [f"  {name.replace('_', ' '):<13}{text}" for name, text in texts.items() if text]
+
+
+def describe(result: State | Chain) -> tuple[Facts, list[str]]:
+    recipe = result._recipe
+    neurons, first = len(result.nodes), recipe.wiring.network.synapses
+    facts: Facts = {"kind": "round", "neurons": neurons, "synapses": first, "steps": 0}
+    facts |= {"active": None, "log_fitness": None, "seed": result.seed}
+    facts |= {"directed": recipe.wiring.network.directed, "solver_steps": result.stats.steps}
+    facts |= {"instruction_set": recipe.instruction_set}
+    about = {"settings": settings_text(result), "seed": str(result.seed)}
+    if isinstance(result, Chain):
+        facts |= {"kind": "chain", "steps": max(result.steps, 0), "first_synapses": first}
+        facts |= {"steps_requested": result.steps_requested, "accepted": 0}
+        if result.steps < 0:
+            return facts, ["A chain that was stopped in its first round", *rows(**about)]
+
+    state = result.state if isinstance(result, Chain) else result
+    facts |= {"synapses": state.n_synapses, "active": state.n_active}
+    facts |= {"log_fitness": state.log_fitness}
+    outcome = {
+        "neurons": f"{neurons:,}, of which {state.n_active:,} active",
+        "synapses": f"{state.n_synapses:,}{' directed' * facts['directed']}",
+        "log_fitness": f"{state.log_fitness:.6g}",
+    }
+    if isinstance(result, State):
+        title = f"A learning round to t = {recipe.integration.t_end:,.10g}"
+    else:
+        changes = result._engine.changes(0)
+        facts["accepted"] = int(changes["accepted"].sum())
+        asked = f" of {result.steps_requested:,}" * (result.steps < result.steps_requested)
+        title = f"A chain of {count(result.steps, 'step')}{asked}, {facts['accepted']:,} accepted"
+        outcome["synapses"] += f", from {first:,}"
+        outcome["log_fitness"] += f", from {changes['log_fitness'][0]:.6g}"
+    return facts, [title, *rows(**outcome, **about)]
+
+
+def show_run(
+    settings: Mapping[str, Any],
+    description: tuple[Facts, list[str]],
+    seconds: float,
+    one_thread: bool = False,
+) -> None:
+    facts, lines = description
+    threads = 1 if one_thread else check.threads(settings.get("threads"))
+    where = f"up to {threads} threads" if threads > 1 else "1 thread"
+    facts |= {"threads": threads, "seconds": round(seconds, 3)}
+    if "scheduler" in settings:
+        where, facts["threads"] = f"the cluster at {settings['scheduler']}", None
+    ran = f"{seconds:,.2f} s, with {facts['instruction_set']} vectors on {where}"
+    show(settings, facts, lines + rows(time=ran, saved=str(settings.get("out", ""))))

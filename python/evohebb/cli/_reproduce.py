@@ -1,0 +1,61 @@
+"""The command that reproduces the paper."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+import click
+
+from .. import paper
+from . import _options as options
+from ._command import command
+from ._options import Option
+from ._report import rows, show
+from ._settings import Settings
+from ._values import BOOLEAN, PATH, WHOLE
+
+
+@command(
+    {
+        "Options": {
+            "out": Option(PATH._replace(metavar="DIR"), "The folder for the results. Required."),
+            "quick": Option(BOOLEAN, "Run small samples, which show that all works and no more."),
+            "seed": Option(WHOLE, "The seed.", "that of the run in the folder, or else 1"),
+            "threads": options.THREADS,
+            "force": options.FORCE._replace(help="Replace what the folder holds."),
+            "json": options.JSON,
+            "config": options.CONFIG,
+        }
+    },
+    "evohebb reproduce fig4 --quick --out first-look",
+    argument=click.Argument(["names"], nargs=-1, metavar="[NAME]..."),
+)
+def reproduce(settings: Settings, names: Sequence[str] = ()) -> None:
+    """Run the paper's experiments, and judge its claims.
+
+    It writes the figures, their data, claims.json and index.html. After an interruption, the same
+    command goes on.
+    """
+    if "out" not in settings:
+        raise ValueError("name a folder for the results, as in --out results")
+    out = settings["out"]
+    try:
+        claims = paper.reproduce(names, out, **settings.pick(["quick", "seed", "threads", "force"]))
+    except KeyboardInterrupt as stop:
+        again = "Run the same command again" + ", without --force," * settings.get("force", False)
+        stop.__notes__ = [f"{out} keeps what is finished. {again} to go on."]
+        raise
+    tally = Counter(claim["verdict"] for claim in claims)
+    counts = {verdict: tally[verdict] for verdict in ("holds", "fails", "depends")}
+    width = max((len(claim["experiment"]) for claim in claims), default=0)
+    lines = [f"{c['verdict']:<9}{c['experiment']:<{width + 2}}{c['claim']}" for c in claims]
+    lines += [""] * bool(claims) + rows(
+        claims="{holds} hold, {fails} fail, {depends} depend on the reading".format(**counts),
+        note="--quick samples are too small to judge by" * settings.get("quick", False),
+        report=str(out / "index.html"),
+    )
+    show(settings, {**counts, "out": str(out), "claims": claims}, lines)
+
+
+reproduce.help = f"{reproduce.help}\n\n    Without names it runs all: {', '.join(paper.NAMES)}."

@@ -1,0 +1,68 @@
+"""The summary of a study."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._text import count
+from .._wording import study_text
+from ._report import Facts, rows
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+MOST_ROWS = 24
+
+
+def describe_study(study: xr.Dataset) -> tuple[Facts, list[str]]:
+    from .._studies.archive import read_description
+    from .._studies.record import BOOKKEEPING
+
+    setup = read_description(study).setup
+    cell_dims = study["finished"].dims
+    vary = {str(d): study[d].to_numpy().tolist() for d in cell_dims if d != "replicate"}
+    errors = study["error"].to_numpy().astype(str)
+    failed, cells, finished = np.argwhere(errors != ""), errors.size, int(study["finished"].sum())
+    one_size = vary.keys().isdisjoint(("neurons", "graph"))
+    ends = study.drop_vars(BOOKKEEPING).isel(step=-1, missing_dims="ignore")
+    final = [name for name, v in ends.items() if v.dims == cell_dims and name != "accepted"]
+    synapses = [ends[name] for name in ("n_synapses", "final_n_synapses") if name in final]
+    facts: Facts = {
+        "kind": "study",
+        "neurons": setup.neurons if one_size else None,
+        "synapses": float(synapses[0].mean()) if synapses and finished else None,
+        "steps": setup.steps or 0,
+        "seed": int(study.attrs["seed"]),
+        "instruction_set": study.attrs["instruction_set"],
+        "vary": vary,
+        "replicates": study.sizes["replicate"],
+        "cells": cells,
+        "finished": finished,
+        "failed": len(failed),
+        "variables": [name for name in study.data_vars if name not in BOOKKEEPING],
+    }
+
+    what = "round" if setup.steps is None else "chain"
+    length = "" if setup.steps is None else f" of {count(setup.steps, 'step')}"
+    grid = [f"{len(values):,} {name}" for name, values in vary.items()]
+    lines = [f"A study of {count(cells, what)}{length}"]
+    if final and finished:
+        means = ends[final].mean("replicate").drop_vars("step", errors="ignore")
+        table = (means if vary else means.expand_dims("mean")).to_dataframe()
+        text = table.reset_index(drop=not vary).to_string(
+            index=False, max_rows=MOST_ROWS, float_format="{:.5g}".format, na_rep="-"
+        )
+        lines = ["Means at the end:", *(f"  {line}" for line in text.splitlines()), "", *lines]
+    lines += rows(
+        grid=" × ".join([*grid, count(study.sizes["replicate"], "replicate")]),
+        finished=f"{finished:,} of {cells:,}" * (finished < cells),
+        recorded=", ".join(facts["variables"]),
+        settings=study_text(study),
+        seed=str(facts["seed"]),
+    )
+    for index in failed[:3]:
+        where = (f"{d} {study[d].to_numpy()[k]}" for d, k in zip(cell_dims, index, strict=True))
+        lines += rows(failed=f"{', '.join(where)}: {errors[tuple(index)]}")
+    return facts, lines
