@@ -159,6 +159,7 @@ def _run(chain: Chain, goal: int, effort: Effort, saver: Checkpoints | None) -> 
                 threads=effort.threads or 1,
                 speculation=effort.speculation,
                 seconds=min(redraw, saver.seconds_left()) if saver else redraw,
+                stop=saver.overdue if saver else None,
             )
             if error := chain._failure():
                 raise error
@@ -166,7 +167,7 @@ def _run(chain: Chain, goal: int, effort: Effort, saver: Checkpoints | None) -> 
                 # A pause costs the rounds under way, so slow chains are paused less often.
                 per_step = (time.monotonic() - start) / max(chain.steps - before, 1)
                 redraw = min(max(REDRAW_SECONDS, 50 * per_step), 20 * REDRAW_SECONDS)
-                update(chain.steps)
+                update(max(chain.steps, 0))
             if callback is not None and chain.steps >= pause and callback(chain):
                 break
             if saver:

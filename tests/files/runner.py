@@ -20,10 +20,9 @@ def evolve(steps, **keywords):
 
 def main(path, *options):
     signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs start without it
-    if "eager" in options:  # half of all moments then fall within a save
-        checkpoints.SHARE = 0.5
+    checkpoints.SHARE = 0.7  # so that most moments fall within a save
     if "cramped" in options:
-        resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
     if "fatal" in options:  # the write that passes the limit kills the process
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         signal.signal(signal.SIGXFSZ, signal.SIG_DFL)

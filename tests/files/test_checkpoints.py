@@ -5,8 +5,10 @@ import os
 import pickle
 import signal
 import sys
+import time
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -14,7 +16,7 @@ import pytest
 import evohebb as eh
 from evohebb import _integration
 from evohebb._files import checkpoints, disk, netcdf
-from files.samples import MODEL, assert_same, full_chain, full_round, ring
+from files.samples import MODEL, assert_same, full_chain, full_round, gradient, log_fitness, ring
 
 
 def at(step, action):
@@ -36,9 +38,10 @@ def test_resume_finishes_what_was_asked_for_and_goes_further(path):
 
 
 def test_a_checkpoint_from_before_the_first_round_is_a_chain(path):
-    early = path.with_name("early.nc")
-    full_chain(out=path, callback=at(0, lambda: early.write_bytes(path.read_bytes())))
-    chain = pickle.loads(pickle.dumps(eh.load(early)))
+    interrupt = mock.patch("evohebb._evolve.advance", side_effect=KeyboardInterrupt)
+    with interrupt, pytest.raises(KeyboardInterrupt):
+        full_chain(out=path)
+    chain = pickle.loads(pickle.dumps(eh.load(path)))
     assert (chain.steps, chain.steps_requested, len(chain.log_fitness)) == (-1, 60, 0)
     assert "first round" in repr(chain)
     assert chain.graph_at(0).number_of_edges() == len(chain.lifetimes()) == 6
@@ -46,7 +49,7 @@ def test_a_checkpoint_from_before_the_first_round_is_a_chain(path):
     with pytest.raises(ValueError, match="resume it first"):
         _ = chain.state
     assert_same(chain.extend(60), full_chain())
-    assert_same(eh.resume(early), full_chain())
+    assert_same(eh.resume(path), full_chain())
 
 
 def test_checkpoints_that_reuse_compressed_chunks_equal_a_fresh_save(path, monkeypatch):
@@ -76,7 +79,7 @@ def test_saving_takes_a_twentieth_of_the_time(path, monkeypatch):
     monkeypatch.setattr(checkpoints, "time", type("Clock", (), {"monotonic": lambda: now[0]}))
     monkeypatch.setattr(disk, "write_image", slow_write)
     full_chain(130, out=path, callback=tick)
-    assert saves == [0, 40, 80, 120, 139]
+    assert saves == [1, 41, 81, 121, 139]
 
 
 @pytest.mark.parametrize("kind", [KeyboardInterrupt, SystemExit, ZeroDivisionError])
@@ -128,7 +131,29 @@ def test_a_signal_waits_for_the_save_that_it_meets(path, handlers, monkeypatch):
 
     monkeypatch.setattr(disk, "write_image", disturbed)
     full_chain(0, out=path)
+    assert handlers == ["written", signal.SIGINT]
+    with pytest.raises(ZeroDivisionError):
+        full_chain(0, out=path, force=True, callback=lambda chain: 1 / 0)
     assert handlers == ["written", signal.SIGINT] * 2
+
+
+def test_breaking_off_a_round_for_the_first_checkpoint_changes_nothing(path, monkeypatch):
+    monkeypatch.setattr(checkpoints, "PATIENCE", 0)
+    pauses = [0.06] * 2  # the core looks up every 50 ms
+
+    def sluggish(rho):
+        calls.append(None)
+        if len(calls) > 3 and pauses:
+            time.sleep(pauses.pop())
+        return gradient(rho)
+
+    calls, found = [], []
+    model = eh.Model(eh.Custom(log_fitness, sluggish))
+    keywords = {"seed": 1, "solver": "rk45", "t_end": 50}
+    look = at(0, lambda: found.append(eh.load(path).steps))
+    chain = eh.evolve(model, ring(4), 2, out=path, callback=look, **keywords)
+    assert found == [-1]
+    assert_same(chain, eh.evolve(model, ring(4), 2, **keywords))
 
 
 def test_it_works_off_the_main_thread(path):
@@ -158,6 +183,8 @@ def test_a_file_is_replaced_only_by_force_and_only_by_a_sound_run(path):
     for mistake in {"threads": 0}, {"steps": -1}, {"callback": 3}, {"progress": "yes"}:
         with pytest.raises((ValueError, TypeError)):
             full_chain(out=path, force=True, **mistake)
+    with pytest.raises(eh.IntegrationError):
+        full_chain(out=path, force=True, max_steps=1)
     assert path.read_text() == "precious"
 
     link = path.with_name("link.nc")

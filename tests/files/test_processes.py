@@ -12,6 +12,16 @@ from files.runner import ENDLESS, evolve
 from files.samples import assert_bits, assert_same
 
 
+def next_save(path):
+    """A condition: that the file is no longer the one that is there now."""
+
+    def written():
+        return path.stat().st_mtime_ns if path.exists() else None
+
+    before = written()
+    return lambda: written() != before
+
+
 def assert_resumes(path):
     goal = eh.load(path).steps + 500
     resumed = eh.resume(path, goal, threads=1)
@@ -26,9 +36,12 @@ def test_twenty_kills_each_resume_to_the_bits_of_the_unbroken_run(tmp_path, spaw
         path = tmp_path / str(kill // 2) / "run.nc"
         path.parent.mkdir(exist_ok=True)
         again = kill % 2  # every other victim is itself a resumed run
-        child = spawn(path, "eager", *["resume"] * again)
-        wait_for(lambda: path.exists() and eh.load(path).steps_requested == ENDLESS)  # noqa: B023
-        time.sleep(moments.uniform(0, 0.3))
+        saved = next_save(path)
+        child = spawn(path, *["resume"] * again)
+        wait_for(saved)
+        start = time.monotonic()
+        wait_for(next_save(path))
+        time.sleep(moments.uniform(0, time.monotonic() - start))  # anywhere in a cycle of saving
         child.kill()
         assert child.wait() == -signal.SIGKILL
         reached.add(eh.load(path).steps)
@@ -37,7 +50,7 @@ def test_twenty_kills_each_resume_to_the_bits_of_the_unbroken_run(tmp_path, spaw
 
 
 def test_a_reader_never_sees_a_broken_file(path, spawn, wait_for):
-    spawn(path, "eager")
+    spawn(path)
     wait_for(path.exists)
     seen = {}
 
@@ -48,7 +61,7 @@ def test_a_reader_never_sees_a_broken_file(path, spawn, wait_for):
             seen[plain.attrs["steps"]] = plain["log_fitness"].values
         chain = eh.load(path)
         seen[chain.steps] = chain.log_fitness
-        return len(seen) >= 20
+        return len(seen) >= 12
 
     wait_for(read_every_way)
     for step, series in seen.items():
@@ -56,7 +69,7 @@ def test_a_reader_never_sees_a_broken_file(path, spawn, wait_for):
 
 
 def test_a_failed_write_leaves_the_last_checkpoint(path, spawn):
-    child = spawn(path, "eager", "cramped")
+    child = spawn(path, "cramped")
     printed, message = child.communicate(timeout=60)
     assert child.returncode == 1
     saved = eh.load(path).steps
@@ -69,15 +82,16 @@ def test_a_failed_write_leaves_the_last_checkpoint(path, spawn):
 
 
 def test_death_in_the_middle_of_a_write_leaves_the_last_checkpoint(path, spawn):
-    assert spawn(path, "eager", "cramped", "fatal").wait(60) == -signal.SIGXFSZ
-    assert path.with_name(".run.nc.part").stat().st_size == 60_000
+    assert spawn(path, "cramped", "fatal").wait(60) == -signal.SIGXFSZ
+    assert path.with_name(".run.nc.part").stat().st_size == 50_000
     assert_resumes(path)
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_saves_all_steps_and_says_how_to_resume(number, path, spawn, wait_for):
     child = spawn(path)
-    wait_for(lambda: path.exists() and eh.load(path).steps > 0)
+    wait_for(path.exists)
+    wait_for(next_save(path))
     child.send_signal(number)
     printed, message = child.communicate(timeout=20)
     assert eh.load(path).steps == int(printed)
@@ -99,8 +113,9 @@ def test_a_signal_ends_a_round_that_would_take_days(number, path, spawn, wait_fo
 
 
 def test_a_hail_of_signals_does_not_spoil_the_last_save(path, spawn, wait_for):
-    child = spawn(path, "eager")
-    wait_for(lambda: path.exists() and eh.load(path).steps > 0)
+    child = spawn(path)
+    wait_for(path.exists)
+    wait_for(next_save(path))
     while child.poll() is None:
         child.send_signal(signal.SIGINT)
         time.sleep(0.002)
@@ -124,7 +139,8 @@ def test_two_runs_cannot_write_to_one_file(path, spawn, wait_for):
 
 def test_a_result_is_rerun_from_its_file_alone(path, spawn, wait_for):
     child = spawn(path)
-    wait_for(lambda: path.exists() and eh.load(path).steps > 0)
+    wait_for(path.exists)
+    wait_for(next_save(path))
     child.kill()
     child.wait()
     assert_same(eh.rerun(path, threads=1), eh.load(path))

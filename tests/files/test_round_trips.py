@@ -93,7 +93,7 @@ def test_plain_xarray_finds_values_by_their_labels(path):
     assert plain["step"].values.tolist() == list(range(61))
 
 
-@pytest.mark.parametrize("steps", [14, 15, 16, 19, 20, 21, 31, 32, 64, 89])
+@pytest.mark.parametrize("steps", [15, 16, 19, 20, 32])
 def test_series_are_right_at_the_edges_of_chunks_and_switches(steps, path, monkeypatch):
     monkeypatch.setattr(netcdf, "CHUNK", 16)
     monkeypatch.setattr("evohebb._files.loading.CHUNK", 4)

@@ -18,18 +18,25 @@ if TYPE_CHECKING:
     from .._chain import Chain
 
 SHARE = 0.05  # of the run time that saving may take
+PATIENCE = 0.5  # seconds that the first checkpoint waits for a step to save
 
 
 class Checkpoints:
     def __init__(self, chain: Chain, path: Path, signals: Signals) -> None:
         self._chain, self._path, self._signals = chain, path, signals
         self._labels = to_labels(chain.nodes)
+        saving.of_chain(chain, self._labels)  # what no file can hold is refused before the work
+        importlib.import_module("h5netcdf")  # or it would count as the cost of saving
         self._packed: Packed = {}
-        self._due = 0.0
+        self._due = time.monotonic()
         self.saved_step: int | None = None
 
     def seconds_left(self) -> float:
         return max(self._due - time.monotonic(), 0)
+
+    def overdue(self) -> bool:
+        """Whether to break off a round, since nothing is on disk yet."""
+        return self.saved_step is None and time.monotonic() > self._due + PATIENCE
 
     def save_if_due(self) -> None:
         if self.seconds_left() == 0:
@@ -48,27 +55,26 @@ class Checkpoints:
 
 @contextlib.contextmanager
 def checkpoints(chain: Chain, path: Path) -> Iterator[Checkpoints]:
-    """Save to the claimed `path` before the block and after it, however it ends.
+    """Save to the claimed `path` after the block, however it ends.
 
     An exception gains `saved_step`, the step that the file holds, and a note on how to resume.
     """
     with Signals() as signals:
         saver = Checkpoints(chain, path, signals)
         try:
-            with signals.held():
-                importlib.import_module("h5netcdf")  # or it would count as the cost of saving
-                saver.save()
             yield saver
             with signals.held():
                 saver.save()
         except BaseException as error:
             signals.hold_for_good()
-            if saver.saved_step is not None:
+            # A run that fails in its first round has nothing worth replacing a file for.
+            if chain.steps >= 0 or isinstance(error, KeyboardInterrupt):
                 try:
                     saver.save()
                 except OSError as failure:
                     if str(failure) != str(error):
                         error.add_note(str(failure))
+            if saver.saved_step is not None:
                 vars(error)["saved_step"] = saver.saved_step
                 error.add_note(_how_to_resume(path, saver.saved_step, chain))
             raise
@@ -76,6 +82,6 @@ def checkpoints(chain: Chain, path: Path) -> Iterator[Checkpoints]:
 
 def _how_to_resume(path: Path, step: int, chain: Chain) -> str:
     held = f"step {step:,} of {chain.steps_requested:,}" if step >= 0 else "its start"
-    if chain._engine.failure is not None:  # it would fail again
-        return f"{path} holds the chain up to {held}."
-    return f"{path} holds the chain up to {held}. Go on with evohebb.resume({str(path)!r})."
+    note = f"{path} holds the chain up to {held}."
+    would_fail_again = chain._engine.failure is not None
+    return note if would_fail_again else f"{note} Go on with evohebb.resume({str(path)!r})."

@@ -35,9 +35,13 @@ class Signals:
                     signal.signal(number, self._handle)
         return self
 
-    def __exit__(self, *exception: object) -> None:
+    def __exit__(self, kind: object, error: object, traceback: object) -> None:
         for number, handler in self._previous.items():
             signal.signal(number, handler)
+        # An interrupt is on its way out already, and an impatient second one has nothing to add.
+        if not isinstance(error, KeyboardInterrupt):
+            for number in self._waiting:
+                signal.raise_signal(number)
 
     @contextlib.contextmanager
     def held(self) -> Iterator[None]:
@@ -50,7 +54,7 @@ class Signals:
             self._handle(self._waiting.pop(), None)
 
     def hold_for_good(self) -> None:
-        """The run is ending anyway, so an impatient second Ctrl-C has nothing to add."""
+        """For the last save of a run that an exception ends."""
         self._holding = True
 
     def _handle(self, number: int, frame: FrameType | None) -> None:
