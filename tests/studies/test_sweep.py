@@ -174,6 +174,18 @@ def test_graphs_topologies_and_solvers_can_be_varied():
     assert study["n_synapses"].sel(topology="watts-strogatz").item() == 120
 
 
+def test_numbers_can_label_values_and_arrays_can_be_values():
+    strengths = np.arange(10.0).reshape(2, 5)
+    vary = {
+        "strength": strengths,
+        "graph": {np.int64(k): nx.cycle_graph(5) if k == 5 else GRAPH for k in (0, 5)},
+    }
+    study = eh.sweep(eh.Model(eh.Directional(1)), GRAPH, None, vary=vary)
+    assert (study["n_synapses"] == study["graph"]).all()
+    state = eh.rerun_cell(study, strength=strengths[1], graph=5)
+    assert (state.model.landscape.strength, state.n_synapses) == ((5, 6, 7, 8, 9), 5)
+
+
 def test_a_given_start_holds_for_every_cell():
     graph, start = nx.path_graph("ab"), {"rho0": {"a": 0.9, "b": 0.2}, "phi0": [[0, 1], [-1, 0]]}
     model = eh.Model(eh.Stabilizing(10, 1))
@@ -304,6 +316,17 @@ def test_rerun_cell_says_what_it_needs():
         ({"plasticity": eh.Plasticity(), "steps": None}, "for chains"),
         ({"graph": eh.Topology(), "phi0": np.zeros((10, 10))}, "one graph"),
         ({"executor": "localhost"}, "Dask Client"),
+        ({"vary": {"cost": range(10**30)}}, "grid cells"),
+        ({"vary": {"cost": np.zeros(5_000_000)}}, "recorded values"),
+        (
+            {
+                "graph": eh.Topology(),
+                "vary": {"neurons": [5, 10**7]},
+                "record": "final_rho",
+                "replicates": 99,
+            },
+            "recorded values",
+        ),
         ({"replicates": 10**12}, "1,000,000,000,000 grid cells"),
         ({"vary": {"cost": range(10**6), "alpha": range(10**6)}}, "grid cells"),
         ({"vary": {"cost": itertools.count()}}, "from an iterator"),

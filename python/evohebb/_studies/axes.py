@@ -5,11 +5,14 @@ from __future__ import annotations
 import dataclasses
 import itertools
 import math
+import numbers
 import re
 import reprlib
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sized
+from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from .. import _checks as check
 from .. import _limits
@@ -27,6 +30,7 @@ _TOPOLOGY = ("graph", "name")
 # How many combinations are tried for one that suits a value, before the value is refused.
 _TRIES = 1000
 _FROM_ITERATOR = 1_000_000
+_CELLS = (_limits.GRID_CELLS, "grid cells", "use fewer values or replicates, or split the study")
 _ABSENT_PARTS = {
     Topology: "needs a Topology as the graph",
     Groups: "needs a model with groups",
@@ -37,7 +41,7 @@ _ABSENT_PARTS = {
 class Axis(NamedTuple):
     name: str  # as the user wrote it
     path: Path
-    values: list[Any]
+    values: Sequence[Any]
     labels: list[Any]
 
     def keys(self) -> list[str]:
@@ -59,10 +63,8 @@ def read_axes(setup: Setup, vary: object, replicates: int) -> list[Axis]:
     if not isinstance(vary, Mapping):
         raise TypeError(f'vary must be a dict like {{"cost": [0, 0.1]}}, not {reprlib.repr(vary)}')
     given = {name: _sized(name, values) for name, values in vary.items()}
-    cells = math.prod(map(len, given.values())) * replicates
-    remedy = "use fewer values or replicates, or split the study"
-    _limits.require(cells, _limits.GRID_CELLS, "grid cells", remedy)
-    values = {name: list(v.values() if isinstance(v, Mapping) else v) for name, v in given.items()}
+    _limits.require(math.prod(map(len, given.values())) * replicates, *_CELLS)
+    values = {name: _sequence(entries) for name, entries in given.items()}
 
     # A varied part, such as the landscape, brings fields of its own. So outer ones come first.
     known = {path for path, _ in walk(setup) if path[0] not in FIXED}
@@ -73,15 +75,15 @@ def read_axes(setup: Setup, vary: object, replicates: int) -> list[Axis]:
             found = _matches(name, known)
             if len(found) == 1 and len(whole := found[0]) == depth:
                 known = {path for path in known if path[:depth] != whole} | {whole}
-                objects = (v for v in values[name] if not isinstance(v, int | float))
-                known |= {path for value in objects for path, _ in walk(value, whole)}
+                if not isinstance(values[name][0], numbers.Real):
+                    known |= {path for value in values[name] for path, _ in walk(value, whole)}
 
     axes: dict[Path, Axis] = {}
     for name, entries in given.items():
         path = _find(name, known)
         if path in axes:
             raise ValueError(f"vary has {axes[path].name!r} and {name!r}, which are one parameter")
-        labels = list(map(str, entries)) if isinstance(entries, Mapping) else []
+        labels = _labels(list(entries), str) if isinstance(entries, Mapping) else []
         axes[path] = Axis(name, path, values[name], labels)
     return list(axes.values())
 
@@ -105,7 +107,7 @@ def check_axes(setup: Setup, axes: list[Axis]) -> tuple[list[Axis], list[Setup]]
             values.append(part_at(owner, axis.path[-1:]))
             if axis.path[0] == "graph" or not samples:
                 samples.append(sample)
-        axes[k] = axis._replace(values=values, labels=axis.labels or _labels(values))
+        axes[k] = axis._replace(values=values, labels=axis.labels or _labels(values, _describe))
         _require_distinct(axes[k])
     for axis in axes:
         _require_effect(axis, samples)
@@ -124,9 +126,17 @@ def _sized(name: object, values: Any) -> Any:
     if not isinstance(values, Sized):
         values = list(itertools.islice(values, _FROM_ITERATOR + 1))  # it may be endless
         _limits.require(len(values), _FROM_ITERATOR, "values from an iterator", "give a list")
+    if isinstance(values, range):  # whose length may be too large for len
+        _limits.require((values.stop - values.start) // values.step, *_CELLS)
     if len(values) == 0:
         raise ValueError(f"vary[{name!r}] is empty; give one value or more")
     return values
+
+
+def _sequence(values: Any) -> Any:
+    if isinstance(values, Sequence | np.ndarray):
+        return values
+    return list(values.values() if isinstance(values, Mapping) else values)
 
 
 def _short(path: Path) -> str:
@@ -179,11 +189,12 @@ def _suitable(setup: Setup, axes: list[Axis], axis: Axis, value: Any) -> Setup:
     raise first
 
 
-def _labels(values: list[Any]) -> list[Any]:
+def _labels(values: list[Any], describe: Callable[[Any], str]) -> list[Any]:
+    values = [value.item() if isinstance(value, np.generic) else value for value in values]
     kinds = set(map(type, values))
     if kinds <= {int, float} or kinds in ({bool}, {str}):
         return values
-    texts = list(map(_describe, values))
+    texts = list(map(describe, values))
     uses = Counter(texts)
     return [
         text if uses[text] == 1 else f"{text} {digest(value)[:6]}"

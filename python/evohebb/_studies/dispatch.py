@@ -48,7 +48,7 @@ def dispatch(
         else:
             workers, threads = _workers(executor), threads or 1
             # Enough for a cluster that grows, but each batch carries a copy of the graph.
-            window = max(2 * workers, min(1024, int(1e7 / (plan.neurons + plan.arcs))))
+            window = max(2 * workers, min(512, int(1e7 / (plan.neurons + plan.arcs))))
         if _is_dask(executor):
             executor = executor.get_executor(pure=False)
         stop = threading.Event() if isinstance(executor, ThreadPoolExecutor) else None

@@ -5,6 +5,7 @@ Saved studies grow by these seeds, so nothing here may ever give another value f
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import functools
 import hashlib
@@ -44,7 +45,9 @@ def code_digest(function: Any) -> str:
     if not hasattr(function, "__code__"):
         return digest(function_name(function))
     bound = [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]
-    bound += [cell.cell_contents for cell in function.__closure__ or ()]
+    for cell in function.__closure__ or ():
+        with contextlib.suppress(ValueError):  # a variable that has no value yet
+            bound.append(cell.cell_contents)
     return digest(_constants([function.__code__, *bound]))
 
 
@@ -68,8 +71,8 @@ def _constants(values: Any) -> list[Any]:
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, np.generic):
-        value = value.item()
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
     if isinstance(value, float) and value.is_integer():
         return int(value)
     if isinstance(value, Wiring):

@@ -43,7 +43,7 @@ class Plan(NamedTuple):
         return math.prod(self.shape)
 
     def changes(self, cell: int) -> Changes:
-        places = np.unravel_index(cell, self.shape)
+        places = map(int, np.unravel_index(cell, self.shape))
         return {axis.path: axis.values[k] for axis, k in zip(self.axes, places, strict=False)}
 
     def where(self, cell: int) -> str:
@@ -74,14 +74,19 @@ class Plan(NamedTuple):
 def make_plan(
     setup: Setup, phi0: Any, vary: Any, replicates: int, seed: int, record: Any, thin: int
 ) -> Plan:
-    """Check what the user gave. Sizes come first, since they need no look at any value."""
+    """Check what the user gave. Sizes come first, so that too large a study is refused at once."""
     replicates = check.integer("replicates", replicates, 1)
     axes = read_axes(setup, {} if vary is None else vary, replicates)
     cells = math.prod(len(axis.values) for axis in axes) * replicates
     paths = {axis.path for axis in axes}
     one_graph = not any(path[0] == "graph" for path in paths)
     kept = read_record(record, setup.steps, thin, [axis.name for axis in axes])
-    require_room(cells * kept.least_values(setup.neurons if one_graph else 1))
+    require_room(cells * kept.least_values(1))
+    neurons = setup.neurons if one_graph else 1
+    for axis in axes:
+        if axis.path == ("graph", "neurons"):
+            neurons = max(check.integer("neurons", n, 1) for n in axis.values)
+    require_room(cells * kept.least_values(neurons))
 
     if phi0 is not None:
         if not (one_graph and isinstance(setup.graph, Wiring)):

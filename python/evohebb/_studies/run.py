@@ -203,5 +203,5 @@ class _Run:
                 error.add_note(str(failure))
         error.add_note(
             f"{self._path} holds {self._saved:,} of {self._plan.cells:,} cells. "
-            "Run the same sweep again to go on."
+            "To go on, run the same sweep again, without force."
         )

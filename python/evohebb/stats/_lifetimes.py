@@ -72,8 +72,8 @@ def lifetimes(source: Any) -> pd.DataFrame:
             f"not {reprlib.repr(source)}"
         )
     tables = [chain.lifetimes().assign(chain=k) for k, chain in enumerate(chains)]
-    table = pd.concat(tables, ignore_index=True)
-    return table
+    pooled: pd.DataFrame = pd.concat(tables, ignore_index=True)
+    return pooled
 
 
 def kaplan_meier(source: Any, confidence: float = 0.95) -> pd.DataFrame:

@@ -114,7 +114,8 @@ def _integrated_time(chains: Floats) -> float:
         power += abs(fft.rfft(chain - chain.mean(), padded)) ** 2
     covariance = fft.irfft(power, padded)[:length]
     times = 2 * np.cumsum(covariance / covariance[0]) - 1
-    # Over all lags the sum is 0, so some lag is always past the window.
+    # Over all lags the sum is 0, so some lag is always past the window. In a short series that
+    # happens only as the sum falls back, and then its peak is the better guess.
     window = np.argmax(np.arange(length) >= 5 * times)
     return float(times[window] if window * 5 < length else times[: window + 1].max())
 
