@@ -1,7 +1,6 @@
 #include "groups/finite.hpp"
 
-#include <limits>
-
+#include "groups/census.hpp"
 #include "groups/fitness.hpp"
 #include "groups/learning.hpp"
 
@@ -9,16 +8,23 @@ namespace evohebb::groups {
 
 namespace {
 
+/// Only ratios of weights matter, so the largest is made 1.
+void shift_to_zero(std::span<double> log_weights) {
+    const double best = std::ranges::max(log_weights);
+    for (double& log_weight : log_weights) {
+        log_weight -= best;
+    }
+}
+
 /// The groups of one round. The round's state holds their averages and their shared weights.
 class Process {
   public:
     Process(Round& round, const Rule& rule, const Settings& settings, double span, Watch& watch)
         : state_(round.state), rule_(rule), copying_(settings.copying), span_(span),
           population_(settings.size, state_.rho.size(), round.address), lookout_(round, watch),
-          fitness_(*round.landscape, population_, lookout_), log_weights_(settings.size),
-          weights_(settings.size, 1), switching_(state_.rho.size()) {
+          fitness_(*round.landscape, population_, lookout_), switching_(state_.rho.size()) {
         population_.draw(state_.rho);
-        population_.average(weights_, state_.rho);
+        count();
     }
     Process(const Process&) = delete;
     Process& operator=(const Process&) = delete;
@@ -29,12 +35,15 @@ class Process {
         if (!learn_weights()) {
             return false;
         }
-        weigh();
-        if (copying_ != Copying::gating) {
+        if (copying_ == Copying::gating) {
+            gate();
+            switch_neurons();
+            population_.average(kinds_, state_.rho);
+        } else {
             copy();
+            switch_neurons();
+            count();
         }
-        switch_neurons();
-        population_.average(weights_, state_.rho);
         return true;
     }
 
@@ -51,30 +60,44 @@ class Process {
         return bounded;
     }
 
-    /// Multiplies each group's weight by W^τ, and scales them so that the largest is 1.
-    void weigh() {
-        double best = -std::numeric_limits<double>::infinity();
-        for (std::size_t group = 0; group < weights_.size(); ++group) {
-            log_weights_[group] += span_ * fitness_(group);
-            best = std::max(best, log_weights_[group]);
+    void count() {
+        census_.take(population_, kinds_);
+        population_.average(kinds_, state_.rho);
+    }
+
+    /// Parents are drawn in proportion to W^τ.
+    void copy() {
+        log_weights_.clear();
+        for (const Kind& kind : kinds_) {
+            log_weights_.push_back(span_ * fitness_(kind.group));
         }
-        for (std::size_t group = 0; group < weights_.size(); ++group) {
-            const double gap = log_weights_[group] -= best;
-            // Below e^−100 a weight counts for nothing, and exp grows slow as it underflows.
-            weights_[group] = gap < 0 && gap > -100 ? std::exp(gap) : static_cast<double>(gap == 0);
+        shift_to_zero(log_weights_);
+        for (std::size_t k = 0; k < kinds_.size(); ++k) {
+            kinds_[k].weight *= std::exp(log_weights_[k]);
+        }
+        if (copying_ == Copying::whole) {
+            population_.copy(kinds_);
+        } else {
+            // A neuron from a parent of its own is on with the weighted share of the parents.
+            population_.average(kinds_, state_.rho);
+            population_.draw(state_.rho);
         }
     }
 
-    void copy() {
-        if (copying_ == Copying::whole) {
-            population_.copy(weights_);
-        } else {
-            // A neuron from a parent of its own is on with the weighted share of the parents.
-            population_.average(weights_, state_.rho);
-            population_.draw(state_.rho);
+    /// Each group's weight gains the factor W^τ, and keeps it.
+    void gate() {
+        constexpr double negligible = -60; // even summed over all groups, it is lost in rounding
+        log_weights_.resize(population_.size());
+        for (std::size_t group = 0; group < log_weights_.size(); ++group) {
+            log_weights_[group] += span_ * fitness_(group);
         }
-        std::ranges::fill(log_weights_, 0);
-        std::ranges::fill(weights_, 1);
+        shift_to_zero(log_weights_);
+        kinds_.clear();
+        for (std::uint32_t group = 0; group < log_weights_.size(); ++group) {
+            if (log_weights_[group] > negligible) {
+                kinds_.push_back({.group = group, .weight = std::exp(log_weights_[group])});
+            }
+        }
     }
 
     void switch_neurons() {
@@ -91,8 +114,10 @@ class Process {
     Population population_;
     Lookout lookout_;
     Fitness fitness_;
-    std::vector<double> log_weights_, weights_; ///< of the groups in the averages
-    std::vector<double> switching_;             ///< M
+    Census census_;
+    std::vector<Kind> kinds_;         ///< all that enters the averages
+    std::vector<double> log_weights_; ///< per kind; with gating, per group
+    std::vector<double> switching_;   ///< M
 };
 
 class Finite final : public Solver {

@@ -13,11 +13,7 @@ class Fitness {
     Fitness(const Landscape& landscape, const Population& population, Lookout& lookout);
 
     double operator()(std::size_t group) {
-        Word hash = 0;
-        for (std::size_t k = 0; k < words_; ++k) {
-            hash = (hash ^ population_->word(k, group)) * 0x9E3779B97F4A7C15;
-        }
-        const std::size_t slot = hash >> shift_;
+        const std::size_t slot = population_->hash(group) >> shift_;
         bool known = !std::isnan(values_[slot]);
         for (std::size_t k = 0; k < words_; ++k) {
             known &= patterns_[slot * words_ + k] == population_->word(k, group);

@@ -4,7 +4,6 @@
 #include <array>
 #include <bit>
 #include <cmath>
-#include <numeric>
 
 namespace evohebb::groups {
 
@@ -28,8 +27,8 @@ Word majority(std::span<const double> on) {
 } // namespace
 
 Population::Population(std::size_t size, std::size_t neurons, Address address)
-    : size_(size), neurons_(neurons), bits_(size * words()), random_(address, Purpose::groups),
-      wait_(exponential()) {}
+    : size_(size), words_((neurons + word_bits - 1) / word_bits), bits_(size * words_),
+      random_(address, Purpose::groups), wait_(exponential()) {}
 
 double Population::exponential() { return -std::log(1 - random_.uniform()); }
 
@@ -76,31 +75,33 @@ void Population::switch_neuron(std::size_t neuron, double up, double down) {
 }
 
 /// Inverts the distribution function. A table of where to start makes each search O(1) on average.
-void Population::choose_parents(std::span<const double> weights) {
-    cumulative_.resize(size_);
-    guide_.resize(size_);
-    parents_.resize(size_);
-    std::partial_sum(weights.begin(), weights.end(), cumulative_.begin());
-    const auto count = static_cast<double>(size_);
-    const double mean = cumulative_.back() / count;
-    const auto search = [&](std::uint32_t group, double place) {
-        while (group + 1 < size_ && cumulative_[group] <= place * mean) {
-            ++group;
-        }
-        return group;
-    };
-    std::uint32_t start = 0;
-    for (std::size_t k = 0; k < size_; ++k) {
-        guide_[k] = start = search(start, static_cast<double>(k));
+void Population::choose_parents(std::span<const Kind> kinds) {
+    cumulative_.clear();
+    double total = 0;
+    for (const Kind& kind : kinds) {
+        cumulative_.push_back(total += kind.weight);
     }
+    const auto count = static_cast<double>(size_);
+    const auto search = [&, mean = total / count](std::uint32_t kind, double place) {
+        while (cumulative_[kind] <= place * mean && kind + 1 < kinds.size()) {
+            ++kind;
+        }
+        return kind;
+    };
+    guide_.resize(size_);
+    std::uint32_t start = 0;
+    for (std::uint32_t k = 0; k < size_; ++k) {
+        guide_[k] = start = search(start, k);
+    }
+    parents_.resize(size_);
     for (std::uint32_t& parent : parents_) {
         const double place = random_.uniform() * count;
-        parent = search(guide_[static_cast<std::uint32_t>(place)], place);
+        parent = kinds[search(guide_[static_cast<std::uint32_t>(place)], place)].group;
     }
 }
 
-void Population::copy(std::span<const double> weights) {
-    choose_parents(weights);
+void Population::copy(std::span<const Kind> kinds) {
+    choose_parents(kinds);
     offspring_.resize(size_);
     for (std::size_t k = 0; k < words(); ++k) {
         const auto groups = plane(k);
@@ -110,16 +111,16 @@ void Population::copy(std::span<const double> weights) {
     }
 }
 
-void Population::average(std::span<const double> weights, std::span<double> shares) const {
+void Population::average(std::span<const Kind> kinds, std::span<double> shares) const {
     for (std::size_t k = 0; k < words(); ++k) {
         const auto on = of_word(shares, k);
         const Word usual = majority(on); // any word would do; the last majority saves most work
         std::array<double, word_bits> unusual{};
         double total = 0;
-        for (std::size_t group = 0; group < size_; ++group) {
-            total += weights[group];
+        for (const auto [group, weight] : kinds) {
+            total += weight;
             for (Word rest = word(k, group) ^ usual; rest != 0; rest &= rest - 1) {
-                unusual[static_cast<std::size_t>(std::countr_zero(rest))] += weights[group];
+                unusual[static_cast<std::size_t>(std::countr_zero(rest))] += weight;
             }
         }
         for (std::size_t i = 0; i < on.size(); ++i) {
