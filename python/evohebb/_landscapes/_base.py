@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 
 from .. import _core
 from .._per_neuron import Nodes
+from .._text import brief_repr
 
 MAX_STRENGTH = 1e12
 
@@ -19,6 +20,9 @@ class Landscape(ABC):
     @property
     def _needs_gil(self) -> bool:
         return False
+
+    def __repr__(self) -> str:
+        return brief_repr(self)
 
 
 @functools.lru_cache(maxsize=8)

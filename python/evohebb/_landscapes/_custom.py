@@ -25,7 +25,8 @@ class Custom(Landscape):
     """A task of your own. Its gradient is checked against finite differences at the start.
 
     Both functions are Python functions, or both are compiled (a numba `cfunc` or a ctypes
-    function). Compiled ones run without the GIL, on several threads at once.
+    function). Compiled ones run without the GIL, on several threads at once. They cannot raise an
+    exception, and may give NaN instead.
 
     Attributes:
         log_fitness: `log_fitness(rho) -> float`, or `double (const double* rho, int64 n)`.
@@ -42,6 +43,9 @@ class Custom(Landscape):
                 "only one of log_fitness and gradient is compiled; compile both or none"
             )
 
+    def __hash__(self) -> int:
+        return hash(Custom)  # ctypes functions and many callable objects have no hash
+
     @property
     def _needs_gil(self) -> bool:
         return _address("gradient", self.gradient) is None
@@ -49,6 +53,9 @@ class Custom(Landscape):
     def _build(self, nodes: Nodes) -> _core.Landscape:
         log_fitness, gradient = (_address(name, getattr(self, name)) for name in _SIGNATURES)
         if log_fitness is None or gradient is None:
+            # The core would turn a wrong type into some number, or not say where it came from.
+            check.number("the landscape's log_fitness", self.log_fitness(_point(len(nodes))))
+            check.array("the landscape's gradient", self.gradient(_point(len(nodes))))
             landscape = _core.interpreted(len(nodes), self.log_fitness, self.gradient)
         else:
             landscape = _core.compiled(len(nodes), log_fitness, gradient)
@@ -70,11 +77,14 @@ def _address(name: str, function: Any) -> int | None:
     return ctypes.cast(pointer, ctypes.c_void_p).value
 
 
+def _point(neurons: int) -> check.Floats:
+    return np.random.default_rng(0).uniform(0.2, 0.8, neurons)
+
+
 def _check_gradient(landscape: _core.Landscape, nodes: Nodes) -> None:
     """Compare at one fixed point: along single neurons, and along all at once."""
     n, step = len(nodes), 1e-5
-    random = np.random.default_rng(0)
-    rho = random.uniform(0.2, 0.8, n)
+    rho = _point(n)
     gradient = check.array("the landscape's gradient", landscape.gradient(rho))
 
     def compare(direction: check.Floats, where: str) -> None:
@@ -92,4 +102,4 @@ def _check_gradient(landscape: _core.Landscape, nodes: Nodes) -> None:
 
     for i in range(0, n, max(1, n // 32)):
         compare(np.eye(1, n, i)[0], f"at neuron {nodes[i]!r}")
-    compare(random.uniform(-1, 1, n), "along a random direction")
+    compare(np.random.default_rng(1).choice([-1.0, 1.0], n), "along a random direction")

@@ -11,7 +11,7 @@ from .._per_neuron import Nodes, PerNeuron, frozen, spread
 from ._base import MAX_STRENGTH, Landscape
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Directional(Landscape):
     """Every neuron is better on: log W = Σ S_i ρ_i.
 
@@ -28,7 +28,7 @@ class Directional(Landscape):
         return _core.directional(spread("strength", self.strength, nodes), 0)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Pattern(Landscape):
     """Given neurons should be on and the rest off: log W = −Σ S_i |ρ_i − p_i|.
 

@@ -1,42 +1,51 @@
 from __future__ import annotations
 
+import math
 import reprlib
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks as check
-from .. import _core
+from .. import _core, _limits
 from .._per_neuron import ByName, Nodes, PerNeuron, frozen, spread
 from ._base import MAX_STRENGTH, Landscape
 
 if TYPE_CHECKING:
     import networkx as nx
 
+MAX_MEMORY_PAIRS = 5_000_000
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, repr=False)
 class Pairwise(Landscape):
     """Neurons interact in pairs: log W = offset + Σ h_i ρ_i + Σ_{i<j} J_ij ρ_i ρ_j.
 
     Attributes:
-        couplings: J, as a dict from pairs of neurons to numbers, or as a symmetric matrix (dense
-            or sparse) with an empty diagonal, for neurons named 0, 1, ...
+        couplings: J, as a dict from pairs of names to numbers, or as a symmetric matrix with an
+            empty diagonal. A DataFrame goes by name, and any other matrix (dense or sparse)
+            follows the graph's order of neurons.
         field: h, as one number, one per neuron, or a dict by name.
         offset: A constant.
+        matrix_size: Set by a matrix, which is kept as a dict by pairs of places in that order.
     """
 
     couplings: Any
     field: PerNeuron = 0
     offset: float = 0
+    _: KW_ONLY
+    matrix_size: int | None = None
 
     def __post_init__(self) -> None:
-        given = self.couplings
-        if hasattr(given, "tocoo") or not isinstance(given, Mapping):
-            given = _pairs_of(given)
+        given, size = self.couplings, self.matrix_size
+        if hasattr(given, "columns"):
+            given, size = _named_pairs_of(given), None
+        elif hasattr(given, "tocoo") or not isinstance(given, Mapping):
+            given, size = _pairs_of(given), np.shape(given)[0]
         couplings = {}
         for pair, value in given.items():
             if not isinstance(pair, tuple) or len(pair) != 2 or pair[0] == pair[1]:
@@ -51,22 +60,24 @@ class Pairwise(Landscape):
             couplings=ByName(couplings),
             field=frozen("field", self.field, -MAX_STRENGTH, MAX_STRENGTH),
             offset=check.number("offset", self.offset),
+            matrix_size=None if size is None else check.integer("matrix_size", size),
         )
 
     @classmethod
     def hopfield(cls, patterns: ArrayLike, strength: float = 1) -> Pairwise:
-        """S times minus the Hopfield energy of patterns (rows of 0 and 1) on neurons 0, 1, ...
+        """S times minus the Hopfield energy of patterns (rows of 0 and 1, in the graph's order).
 
         With x = 2ρ − 1 and the patterns ξ as ±1, log W = (S / n) Σ_{i<j} (Σ ξ_i ξ_j) x_i x_j.
         """
         on = np.atleast_2d(check.array("patterns", patterns))
-        if on.ndim != 2 or not np.isin(on, (0, 1)).all():
+        if on.ndim != 2 or on.size == 0 or not np.isin(on, (0, 1)).all():
             raise ValueError(f"patterns must be rows of 0 and 1, not {reprlib.repr(patterns)}")
+        pairs = math.comb(on.shape[1], 2)
+        _limits.require(pairs, MAX_MEMORY_PAIRS, "pairs of neurons", "use shorter patterns")
         spins = 2 * on - 1
         memory = check.number("strength", strength, 0) * (spins.T @ spins) / spins.shape[1]
         np.fill_diagonal(memory, 0)
-        field = dict(enumerate((-2 * memory.sum(axis=1)).tolist()))
-        return cls(4 * memory, field=field, offset=memory.sum() / 2)
+        return cls(4 * memory, field=-2 * memory.sum(axis=1), offset=memory.sum() / 2)
 
     @classmethod
     def max_cut(cls, graph: nx.Graph[Any], strength: float = 1) -> Pairwise:
@@ -85,7 +96,13 @@ class Pairwise(Landscape):
         return cls(couplings, field=field)
 
     def _build(self, nodes: Nodes) -> _core.Landscape:
-        place = {node: i for i, node in enumerate(nodes)}
+        if self.matrix_size not in (None, len(nodes)):
+            raise ValueError(
+                f"the couplings are for {self.matrix_size} neurons, but the graph has "
+                f"{len(nodes)}; give every neuron a row and a column"
+            )
+        names = nodes if self.matrix_size is None else range(len(nodes))
+        place: dict[Any, int] = {name: i for i, name in enumerate(names)}
         try:
             ends = np.array([(place[u], place[v]) for u, v in self.couplings]).reshape(-1, 2)
         except KeyError as error:
@@ -98,6 +115,14 @@ class Pairwise(Landscape):
         return _core.pairwise(ends[:, 0], ends[:, 1], values, field, self.offset)
 
 
+def _named_pairs_of(table: Any) -> dict[tuple[Any, Any], float]:
+    names = table.index.tolist()
+    if len(set(names)) < len(names) or set(names) != set(table.columns):
+        raise ValueError("couplings must have the same names, each once, for rows and columns")
+    pairs = _pairs_of(table.loc[:, table.index].to_numpy())
+    return {(names[i], names[j]): value for (i, j), value in pairs.items()}
+
+
 def _pairs_of(matrix: Any) -> dict[tuple[int, int], float]:
     from scipy import sparse
 
@@ -106,7 +131,7 @@ def _pairs_of(matrix: Any) -> dict[tuple[int, int], float]:
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"couplings must be a square matrix, not one of shape {matrix.shape}")
     square = sparse.csr_array(matrix, copy=True)
-    check.array("couplings", square.data)
+    square.data = check.array("couplings", square.data)
     if square.diagonal().any():
         raise ValueError("couplings has entries on its diagonal; put them in field")
     if square.nnz and abs(square - square.T).max() > 1e-12 * abs(square).max():

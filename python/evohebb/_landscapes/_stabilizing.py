@@ -43,7 +43,7 @@ class Stabilizing(Landscape):
         return _core.stabilizing(self.strength, target, np.ones(n))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Weighted(Landscape):
     """A weighted output should be T: log W = −S [ (Σ a_i ρ_i − T)² + Σ a_i² ρ_i (1 − ρ_i) ].
 
