@@ -90,6 +90,7 @@ def _perform(
     start, data = time.perf_counter(), folder.read(experiment.name)
     kept = data is not None
     if data is None:
+        (folder.path / f"{experiment.name}.png").unlink(missing_ok=True)  # it shows other data
         with progress_bar(label, 100, progress) as update:
             run = Run(experiment.name, folder, threads, lambda share: update(100 * share))
             data = experiment.measure(run).assign_attrs(title=experiment.title)
@@ -105,14 +106,14 @@ def _illustrate(experiment: Experiment, data: xr.Dataset, folder: Folder) -> Non
     """Write the table and the figure, unless they are there."""
     import matplotlib.style
 
-    from ._frame.style import SETTINGS
+    from ._frame.style import DRAFT, SETTINGS
 
     name = experiment.name
     if experiment.table is not None:
         folder.put(f"{name}.csv", experiment.table(data).to_csv(index=False))
     if all((folder.path / f"{name}.{kind}").exists() for kind in ("png", "pdf")):
         return
-    with matplotlib.style.context(SETTINGS, after_reset=True):
+    with matplotlib.style.context(SETTINGS | (DRAFT if folder.quick else {}), after_reset=True):
         figure = experiment.draw(data)
         if engine := figure.get_layout_engine():  # once, and not again for each format
             engine.execute(figure)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
 import evohebb as eh
 
@@ -24,7 +25,7 @@ STATIONARY = ["log_fitness", "n_synapses", "mean_switching"]
 def at_target(run: Run, target: int) -> xr.Dataset:
     """Experiments take the first 14, 16 or 77 of these chains, or all."""
     replicates = run.size(112, quick=4) if target == 7 else run.size(16, quick=2)
-    return by_cost(run, COSTS, replicates, run.size(STEPS, quick=400), target)
+    return by_cost(run, COSTS, replicates, run.size(STEPS, quick=300), target)
 
 
 def first(count: int, run: Run, target: int = 7) -> xr.Dataset:
@@ -111,9 +112,9 @@ def with_cost(data: xr.Dataset, values: np.ndarray, sign: int) -> tuple[bool, st
     return direction == sign, f"From {free} at cost 0 to {dear} at cost 1; {text}."
 
 
-def against_cost(ax: Axes, values: xr.DataArray, **look: Any) -> None:
+def against_cost(ax: Axes, values: ArrayLike, **look: Any) -> None:
     style.cost_scale(ax)
-    style.means(ax, values["cost"], values.values, **look)
+    style.means(ax, COSTS, np.asarray(values), **look)
 
 
 def courses(data: xr.Dataset) -> xr.Dataset:

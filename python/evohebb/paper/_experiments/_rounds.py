@@ -74,7 +74,7 @@ def draw_round(left: Axes, right: Axes, data: xr.Dataset) -> None:
 def network(state: eh.State) -> xr.Dataset:
     """What `draw_network` needs."""
     variables = {
-        "adjacency": (("neuron", "other"), nx.to_numpy_array(state.graph, weight=None)),
+        "adjacency": (("neuron", "other"), nx.to_numpy_array(state.graph)),
         "activity": ("neuron", state.rho),
     }
     return xr.Dataset(variables, {"neuron": list(state.nodes), "other": list(state.nodes)})

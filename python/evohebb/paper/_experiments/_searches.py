@@ -55,7 +55,7 @@ def search(
     run: Run, n: int, replicates: int, nonnegative: bool = False, **reading: Any
 ) -> xr.Dataset:
     """What became of each chain, and the first one's course and last graph."""
-    steps, empty = run.size(4000, quick=200), eh.Topology("empty", n)
+    steps, empty = run.size(4000, quick=100), eh.Topology("empty", n)
     starts, seeds = nearly_silent(run, replicates, n), run.seeds(replicates)
 
     def evolve(k: int) -> eh.Chain:

@@ -53,9 +53,9 @@ def scaled(n: int, s: np.ndarray, m: np.ndarray) -> tuple[np.ndarray, np.ndarray
 def draw(data: xr.Dataset) -> Figure:
     figure, (left, right) = style.figure("The scaling law", "Variance of S", size=(4.3, 3.5))
     for (n, s, m), marker in zip(by_size(data), style.MARKERS, strict=False):
-        look = {"marker": marker, "ls": "", "mfc": "none", "ms": 3, "mew": 0.5, "label": f"n = {n}"}
-        left.plot(*map(np.ravel, scaled(n, s, m)), **look)
-        right.plot(s.var(axis=1), m.mean(axis=1) / m.mean(), **look)
+        look: style.Look = {"ls": "", "mfc": "none", "ms": 3, "mew": 0.5, "label": f"n = {n}"}
+        left.plot(*map(np.ravel, scaled(n, s, m)), marker=marker, **look)
+        right.plot(s.var(axis=1), m.mean(axis=1) / m.mean(), marker=marker, **look)
     law = np.geomspace(0.1, 2000, 200)
     left.plot(law, np.exp(-1 / law), color=style.BLACK, label="exp(−1/Ŝ)")
     style.log_scale(left)

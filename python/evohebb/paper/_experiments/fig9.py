@@ -33,7 +33,7 @@ def measure(run: Run) -> xr.Dataset:
         study = eh.sweep(
             MODEL,
             EMPTY,
-            run.size(STEPS, quick=200),
+            run.size(STEPS, quick=100),
             vary={name: values},
             replicates=4 * data.sizes["replicate"],
             plasticity=eh.Plasticity(cost=0.063),

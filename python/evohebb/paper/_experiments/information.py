@@ -6,6 +6,8 @@ by hand among ten fully connected neurons. (B) Mean H on regular graphs of 20 ne
 at degree 9, against S.
 """
 
+from typing import Final
+
 import networkx as nx
 import numpy as np
 import xarray as xr
@@ -17,7 +19,7 @@ from .._frame import Finding, Run, claim, style
 from ._reckon import listing
 
 LINES = {"exact": "-", "paper": "--", "appendix": ":"}
-KINDS = ("exact", "paper", "appendix")
+KINDS: Final = ("exact", "paper", "appendix")
 STRENGTHS = [1.0, 2.0, 5.0, 10.0, 20.0]
 DEGREES = [2, 3, 4, 6, 9, 13, 19]
 WEIGHTS = np.geomspace(0.01, 1, 11)
@@ -54,7 +56,11 @@ def draw(data: xr.Dataset) -> Figure:
     for kind, line in LINES.items():
         one = data.sel(kind=kind)
         for strength, colour in ((2, style.RED), (10, style.BLUE)):
-            look = {"ls": line, "color": colour, "label": f"S = {strength}" * (kind == "exact")}
+            look: style.Look = {
+                "ls": line,
+                "color": colour,
+                "label": f"S = {strength}" * (kind == "exact"),
+            }
             axes[0].plot(WEIGHTS, one["by_weight"].sel(strength=strength), **look)
             axes[1].plot(DEGREES, one["by_degree"].sel(strength=strength), **look)
         label = "main text" if kind == "paper" else kind

@@ -32,7 +32,7 @@ def measure(run: Run) -> xr.Dataset:
 
 
 def arrivals(run: Run, n: int, target: int) -> xr.Dataset:
-    count, limit = run.size(12, quick=3), run.size(20_000, quick=400)
+    count, limit = run.size(12, quick=3), run.size(20_000, quick=300)
     starts, seeds = nearly_silent(run, count, n), run.seeds(count)
 
     def steps(k: int) -> float:
@@ -60,16 +60,16 @@ class PowerLaw(NamedTuple):
 
 def fit(data: xr.Dataset) -> PowerLaw:
     steps, limit = data["arrival"].values, float(data["limit"])
-    x = np.log(data["n"].values).repeat(steps.shape[1])
+    x = np.log(data["n"].values / 30).repeat(steps.shape[1])  # centred, which eases the search
     y, never = np.log(np.clip(steps, 1, limit)).ravel(), np.isinf(steps).ravel()
 
     def surprise(p: np.ndarray) -> float:
         z = (y - p[0] * x - p[1]) / np.exp(p[2])
         return float(np.sum(z[~never] ** 2 / 2 + p[2]) - np.sum(special.log_ndtr(-z[never])))
 
-    bounds = [(-30, 30), (-100, 100), (-5, 5)]
-    exponent, offset, _ = optimize.minimize(surprise, [*np.polyfit(x, y, 1), 0], bounds=bounds).x
-    return PowerLaw(np.exp(offset), exponent)
+    start, bounds = [*np.polyfit(x, y, 1), 0.5], [(-30, 30), (-100, 100), (-5, 5)]
+    exponent, offset, _ = optimize.minimize(surprise, start, method="Nelder-Mead", bounds=bounds).x
+    return PowerLaw(np.exp(offset) / 30**exponent, exponent)
 
 
 def draw(data: xr.Dataset) -> Figure:

@@ -48,7 +48,7 @@ OF_LIFETIMES = (fig8.short_and_long, fig9.early_outlive_late)
 
 
 def measure(run: Run) -> xr.Dataset:
-    names = run.size(list(READINGS), quick=["defaults", "downhill=1", "removal=each"])
+    names = run.size(list(READINGS), quick=["defaults", "downhill=1"])
     parts = []
     for name in run.each(names):
         costly, free = run.once(settled_chains, name), run.once(sized_chains, name)
@@ -70,7 +70,8 @@ def measure(run: Run) -> xr.Dataset:
 
 def settled_chains(run: Run, reading: str) -> xr.Dataset:
     """Chains at each cost, run again for longer where they still drift."""
-    by_value, costs = {}, list(COSTS)
+    by_value: dict[float, xr.Dataset] = {}
+    costs = list(COSTS)
     for steps in run.size((5000, 20_000), quick=(300,)):
         data = by_cost(run, costs, run.size(10, quick=2), steps, **READINGS[reading])
         data = data.drop_dims("step").assign(steps=steps)
@@ -93,7 +94,11 @@ def draw(data: xr.Dataset) -> Figure:
     ax.pcolormesh(np.where(holds, 2 + firm, 1 - firm), cmap=colours, vmin=0, vmax=3, ec="white")
     for (row, column), sure in np.ndenumerate(firm):
         mark = "✓" if holds[row, column] else "✗"
-        look = {"color": "white" if sure else style.BLACK, "ha": "center", "va": "center"}
+        look: style.Look = {
+            "color": "white" if sure else style.BLACK,
+            "ha": "center",
+            "va": "center",
+        }
         ax.text(column + 0.5, row + 0.5, mark if sure else f"({mark})", **look)
     ax.set_xticks(np.arange(holds.shape[1]) + 0.5, data["reading"].values)
     ax.tick_params("x", rotation=40, labelrotation_mode="xtick")

@@ -26,13 +26,13 @@ SIGNIFICANT = 1.96
 
 
 def measure(run: Run) -> xr.Dataset:
-    targets = run.size(range(1, 10), quick=range(4, 8, 3))
+    targets = run.size(range(1, 10), quick=range(3, 10, 3))
     return stack([run.once(long_lives, target) for target in run.each(targets)], target=targets)
 
 
 def long_lives(run: Run, target: int) -> xr.Dataset:
     model = eh.Model(eh.Stabilizing(strength=10, target=target), learning_rate=0.01)
-    steps, parts = run.size(100_000, quick=2000), []
+    steps, parts = run.size(100_000, quick=1000), []
     for cost in COLOURS:
         study = eh.sweep(
             model,

@@ -7,6 +7,8 @@ Watts–Strogatz and Barabási–Albert graphs, which is 4. Density and rewiring
 together; each column sums to 1.
 """
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib.colors import PowerNorm
@@ -44,7 +46,7 @@ def measure(run: Run) -> xr.Dataset:
 
 def topologies(run: Run, n: int) -> xr.Dataset:
     """Each target and start is tried on all four kinds of graph."""
-    count = run.size(1000, quick=10)
+    count = run.size(1000, quick=6)
     targets, chances = run.rng.uniform(1, n - 1, count), run.rng.random(count)
     starts, seeds = nearly_silent(run, count, n), run.seeds(count)
     complete = eh.Topology("complete", n).graph()
@@ -54,7 +56,7 @@ def topologies(run: Run, n: int) -> xr.Dataset:
         drawn = [
             eh.Topology(name, n, density=chances[k], rewiring=chances[k]) for name in [*GRAPHS][1:]
         ]
-        graphs = [complete, *drawn]
+        graphs: list[Any] = [complete, *drawn]
         return eh.learn_many(model, graphs, rho0=[starts[k]] * 4, seed=seeds[k], threads=1)
 
     rounds = run.map(learn, range(count))

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import json
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -30,11 +30,18 @@ class Folder:
     path: Path
     seed: int
     quick: bool
+    _parts: dict[str, xr.Dataset] = field(default_factory=dict, repr=False)
 
     def read(self, name: str) -> xr.Dataset | None:
+        """The data under `name`, if there are any from this seed and size."""
         if not (path := self.path / f"{name}.nc").exists():
             return None
-        return disk.read(path, "experiment")
+        try:
+            data = disk.read(path, "experiment")
+        except disk.BadFileError as error:
+            raise ValueError(f"{error}. Delete it, and the same call makes it again") from None
+        own = (data.attrs.get("seed"), data.attrs.get("quick")) == (self.seed, self.quick)
+        return data if own else None
 
     def write(self, name: str, data: xr.Dataset) -> xr.Dataset:
         data = data.assign_attrs(experiment=name, seed=self.seed, quick=int(self.quick))
@@ -43,6 +50,14 @@ class Folder:
         path.parent.mkdir(exist_ok=True)
         disk.write(data, path, "experiment")
         return data
+
+    def part(self, name: str, make: Callable[[], xr.Dataset]) -> xr.Dataset:
+        """A shared run. In a quick reproduction, writing it would take longer than making it."""
+        if name not in self._parts:
+            if (data := self.read(f"{PARTS}/{name}")) is None:
+                data = make() if self.quick else self.write(f"{PARTS}/{name}", make())
+            self._parts[name] = data
+        return self._parts[name].copy()
 
     def put(self, name: str, content: str | bytes) -> None:
         disk.replace(self.path / name, [content.encode() if isinstance(content, str) else content])
@@ -69,7 +84,7 @@ def open_folder(
             "quick": quick,
         }
         if force:
-            for file in _results(path, names if before == settings else NAMES):
+            for file in _results(path, NAMES if before and before != settings else names):
                 file.unlink()
         elif before != settings and (found := _results(path, NAMES)):
             raise FileExistsError(f"{path} holds {_clash(before, settings, found[0])}; {_REMEDY}")

@@ -12,7 +12,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 import numpy as np
 import xarray as xr
 
-from .folder import PARTS, Folder
+from .folder import Folder
 
 T = TypeVar("T")
 P = ParamSpec("P")
@@ -67,10 +67,8 @@ class Run:
         Experiments share runs in this way, and a long one resumes from its finished parts.
         """
         words = [function.__name__, *args, *itertools.chain(*sorted(kwargs.items()))]
-        name = f"{PARTS}/{'-'.join(map(str, words))}"
-        if (data := self.folder.read(name)) is None:
-            data = self.folder.write(name, function(replace(self, name=name), *args, **kwargs))
-        return data
+        own = replace(self, name="-".join(map(str, words)))
+        return self.folder.part(own.name, lambda: function(own, *args, **kwargs))
 
 
 def stack(parts: Sequence[xr.Dataset], **coordinate: Iterable[Any]) -> xr.Dataset:

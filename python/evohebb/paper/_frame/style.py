@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import string
-from typing import Any
+from typing import Any, TypeAlias
 
 import matplotlib as mpl
 import numpy as np
@@ -17,6 +17,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
+
+Look: TypeAlias = dict[str, Any]  # keywords for matplotlib
 
 # Okabe and Ito's palette for colour-blind readers.
 BLUE, RED, GREEN, ORANGE = "#0072b2", "#d55e00", "#009e73", "#e69f00"
@@ -44,6 +46,9 @@ SETTINGS: dict[Any, Any] = {
     "xtick.labelsize": 8,
     "ytick.labelsize": 8,
 }
+
+# Embedding TrueType fonts, which journals ask for, takes most of the time of writing a PDF.
+DRAFT: dict[Any, Any] = {"pdf.fonttype": 3, "savefig.dpi": 100}
 
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
