@@ -129,7 +129,9 @@ def claimed(out: PathLike | None, force: bool) -> AbstractContextManager[Path | 
     return disk.claim(disk.to_path(out, "out"), force)
 
 
-def run(chain: Chain, goal: int, effort: Effort, out: Path | None = None) -> None:
+def run(
+    chain: Chain, goal: int, effort: Effort, out: Path | None = None, resumed: bool = False
+) -> None:
     """Take `chain` to step `goal`, and keep the claimed file `out` up to date with it."""
     chain._aim_at(check_goal(goal))
     try:
@@ -138,7 +140,7 @@ def run(chain: Chain, goal: int, effort: Effort, out: Path | None = None) -> Non
             return
         from ._files.checkpoints import checkpoints
 
-        with checkpoints(chain, out) as saver:
+        with checkpoints(chain, out, resumed) as saver:
             _run(chain, goal, effort, saver)
     except BaseException as error:
         if not hasattr(error, "chain"):

@@ -7,6 +7,7 @@ import signal
 import sys
 import time
 import warnings
+import zlib
 from concurrent.futures import ThreadPoolExecutor
 from unittest import mock
 
@@ -59,9 +60,23 @@ def test_checkpoints_that_reuse_compressed_chunks_equal_a_fresh_save(path, monke
         for steps in 6, 1, 1, 13, 39:
             chain.extend(steps)
             saver.save()
-        assert ("log_fitness", 48) in saver._packed
     chain.save(fresh := path.with_name("fresh.nc"))
     assert path.read_bytes() == fresh.read_bytes()
+
+    with mock.patch("zlib.compress", wraps=zlib.compress) as compress:
+        eh.resume(path, 61)
+    assert compress.call_count <= 10  # the last chunk of each of the ten growing variables
+    full_chain(61).save(fresh, force=True)
+    assert path.read_bytes() == fresh.read_bytes()
+
+
+def test_chunks_that_another_program_packed_are_not_reused(path, monkeypatch):
+    monkeypatch.setattr(netcdf, "CHUNK", 8)
+    packing = {"zlib": True, "shuffle": True, "chunksizes": (8,)}
+    full_chain().to_xarray().to_netcdf(path, encoding={"log_fitness": packing})
+    with pytest.warns(UserWarning, match="rewritten"):
+        eh.resume(path, 61)
+    assert_same(eh.load(path), full_chain(61))
 
 
 def test_saving_takes_a_twentieth_of_the_time(path, monkeypatch):

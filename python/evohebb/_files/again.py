@@ -49,7 +49,7 @@ def resume(
                 "give the total of steps, not how many to add"
             )
         if not chain.steps == chain.steps_requested == goal:
-            run(chain, goal, effort, claimed)
+            run(chain, goal, effort, claimed, resumed=True)
     return chain
 
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from . import disk, saving
 from .labels import to_labels
-from .netcdf import Packed, to_image
+from .netcdf import Packed, packed_in, to_image
 from .signals import Signals
 
 if TYPE_CHECKING:
@@ -22,12 +22,12 @@ PATIENCE = 0.5  # seconds that the first checkpoint waits for a step to save
 
 
 class Checkpoints:
-    def __init__(self, chain: Chain, path: Path, signals: Signals) -> None:
+    def __init__(self, chain: Chain, path: Path, signals: Signals, packed: Packed) -> None:
         self._chain, self._path, self._signals = chain, path, signals
         self._labels = to_labels(chain.nodes)
         saving.of_chain(chain, self._labels)  # what no file can hold is refused before the work
         importlib.import_module("h5netcdf")  # or it would count as the cost of saving
-        self._packed: Packed = {}
+        self._packed = packed
         self._due = time.monotonic()
         self.saved_step: int | None = None
 
@@ -54,13 +54,15 @@ class Checkpoints:
 
 
 @contextlib.contextmanager
-def checkpoints(chain: Chain, path: Path) -> Iterator[Checkpoints]:
+def checkpoints(chain: Chain, path: Path, resumed: bool = False) -> Iterator[Checkpoints]:
     """Save to the claimed `path` after the block, however it ends.
+
+    If `resumed`, the file holds this very chain.
 
     An exception gains `saved_step`, the step that the file holds, and a note on how to resume.
     """
     with Signals() as signals:
-        saver = Checkpoints(chain, path, signals)
+        saver = Checkpoints(chain, path, signals, packed_in(path) if resumed else {})
         try:
             yield saver
             with signals.held():

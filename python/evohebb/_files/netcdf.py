@@ -14,12 +14,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     import xarray as xr
 
 CHUNK = 2**16
 
-# Compressed chunks of growing variables, by name and start.
-Packed: TypeAlias = dict[tuple[str, int], bytes]
+# Compressed chunks of growing variables, by `_layout` and start.
+Packed: TypeAlias = dict[tuple[tuple[Any, ...], int], bytes]
 
 
 class Column(Protocol):
@@ -73,10 +75,31 @@ def to_image(contents: Contents, packed: Packed) -> io.BytesIO:
             if 0 in shape:
                 continue
             if grows:
-                _write_chunks(hdf5[name], name, values, packed)
+                _write_chunks(hdf5[name], values, packed)
             else:
                 hdf5[name][...] = values
     return image
+
+
+def packed_in(path: Path) -> Packed:
+    """The full chunks of a checked file, so that going on with it compresses only what is new."""
+    import h5py
+
+    packed: Packed = {}
+    with path.open("rb") as file, h5py.File(file, "r") as hdf5:
+        for source in hdf5.values():
+            if getattr(source, "chunks", None) == (CHUNK,) and source.compression:
+                layout = _layout(source)
+                for start in range(0, len(source) - CHUNK + 1, CHUNK):
+                    skipped_filters, chunk = source.id.read_direct_chunk((start,))
+                    if not skipped_filters:
+                        packed[layout, start] = chunk
+    return packed
+
+
+def _layout(variable: Any) -> tuple[Any, ...]:
+    filters = variable.compression, variable.shuffle, variable.fletcher32
+    return variable.name, variable.dtype.str, variable.chunks, *filters
 
 
 def _storage(
@@ -92,16 +115,18 @@ def _storage(
     return {"compression": "gzip", "compression_opts": 1, "shuffle": shuffle, "chunks": chunks}
 
 
-def _write_chunks(target: Any, name: str, column: Column, packed: Packed) -> None:
+def _write_chunks(target: Any, column: Column, packed: Packed) -> None:
     """Do the work of HDF5's filters here, so that the result can be kept."""
-    (size,) = target.chunks
+    (size,), layout = target.chunks, _layout(target)
     for start in range(0, len(column), size):
-        if (chunk := packed.get((name, start))) is None:
+        if (chunk := packed.get((layout, start))) is None:
             values = _piece(column, start, start + size)
-            raw = np.pad(values, (0, size - len(values))).view(np.uint8).reshape(size, -1)
+            full = np.zeros(size, values.dtype)
+            full[: len(values)] = values
+            raw = full.view(np.uint8).reshape(size, -1)
             chunk = zlib.compress(np.ascontiguousarray(raw.T if target.shuffle else raw).data, 1)
             if len(values) == CHUNK:
-                packed[name, start] = chunk
+                packed[layout, start] = chunk
         target.id.write_direct_chunk((start,), chunk)
 
 
