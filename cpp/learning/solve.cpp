@@ -66,7 +66,7 @@ class Batch final : public Queue {
 
 } // namespace
 
-// The constants are rough costs, measured with bench/tuning.py.
+// The constants are rough costs, measured on AVX2.
 Plan make_plan(const Workload& workload, const Dynamics& dynamics, std::size_t threads) {
     const std::size_t lanes = lane_count(dynamics.instruction_set);
     const bool explicit_method = dynamics.integration.method == ode::Method::rk45;

@@ -48,7 +48,7 @@ class Rosenbrock {
     // A system that comes to rest forgets its early errors, so the late steps are held to more.
     // Where it is at rest by then, that costs almost nothing.
     static constexpr ode::Tuning tuning{
-        .safety = 0.9, .gain = 1.0 / 3, .memory = 0, .tightening = 30, .evaluations = 4};
+        .safety = 0.8, .gain = 0.4, .memory = 0, .tightening = 30, .evaluations = 4};
 
     template <class System> Estimate attempt(System& system, Lanes h, const Tolerance& tolerance) {
         using namespace ros34pw2;

@@ -47,7 +47,7 @@ class StepControl {
             last_log_error_ = std::max(log_error, -13.0);
         }
         h_ = std::min(h_ * std::clamp(factor, 0.2, growth_), settings_.t_end - report_.time);
-        growth_ = accepted ? 6 : 1;
+        growth_ = accepted ? 10 : 1;
         report_.outcome = verdict(accepted ? magnitude : 0);
         return accepted;
     }

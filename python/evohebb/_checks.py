@@ -54,6 +54,8 @@ def positive(name: str, value: object, high: float = math.inf) -> float:
 
 def integer(name: str, value: object, low: int = 0, high: int = MAX_STEPS) -> int:
     """A whole number in [low, high], which may be written like 1e6."""
+    if type(value) is int and low <= value <= high:
+        return value
     value = _scalar(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a whole number, not {reprlib.repr(value)}")

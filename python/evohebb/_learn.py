@@ -140,17 +140,22 @@ def solve(
     models, integrations, _, wirings, seeds, rho, weights = zip(*recipes, strict=True)
     model, integration = models[0], integrations[0]
     nodes, networks = zip(*wirings, strict=True)
-    landscapes = {names: built(model.landscape, names) for names in set(nodes)}
-    if model._lists_switching and len(landscapes) > 1:
+    alike = nodes.count(nodes[0]) == len(nodes)
+    if model._lists_switching and not alike:
         raise ValueError("switching is given per neuron, so all graphs must have the same neurons")
     if model.groups is not None:
-        model.groups._require_room(max(map(len, landscapes)), integration.t_end)
+        model.groups._require_room(max(map(len, nodes)), integration.t_end)
+    if alike:
+        landscapes = [built(model.landscape, nodes[0])] * len(nodes)
+    else:
+        by_nodes = {names: built(model.landscape, names) for names in set(nodes)}
+        landscapes = [by_nodes[names] for names in nodes]
     times = [] if save_at is None else _output_times(save_at, integration.t_end, networks)
     threads = check.threads(threads)
 
     solved = _core.learn(
         recipes[0].dynamics(),
-        [landscapes[names] for names in nodes],
+        landscapes,
         networks,
         seeds,
         rho,

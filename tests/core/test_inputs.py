@@ -17,6 +17,8 @@ from scipy import sparse
 import evohebb as eh
 from evohebb import _core
 
+pytestmark = pytest.mark.sanitize
+
 MODEL = eh.Model(eh.Stabilizing(strength=10, target=3))
 RING = nx.cycle_graph(5)
 LINKS = nx.to_numpy_array(RING)

@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 import evohebb as eh
 from evohebb._chain import advance
 
+pytestmark = pytest.mark.sanitize
+
 MODEL = eh.Model(eh.Stabilizing(strength=10))
 
 

@@ -175,6 +175,7 @@ def test_the_kernels_logistic_is_exact_to_rounding():
 
 
 @both_solvers
+@pytest.mark.sanitize
 def test_output_times_change_nothing(solver):
     model, graph = model_of(target=7), nx.gnp_random_graph(10, 0.5, seed=1)
     settings = {"seed": 4, "solver": solver, "t_end": 500}
@@ -208,6 +209,7 @@ def test_the_step_limit(solver):
 
 
 @both_solvers
+@pytest.mark.sanitize
 def test_overflow_is_an_error_and_not_a_nan(solver):
     phi0 = 1e200 * (1 - np.eye(4))
     with pytest.raises(eh.IntegrationError, match="stalled at t = 0 "):

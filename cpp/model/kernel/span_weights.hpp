@@ -52,17 +52,22 @@ class SpanWeights {
         for (std::size_t row = rows.begin; row < rows.end; ++row) {
             const auto result = coefficients(row, change, 1.0);
             const auto miss = coefficients(row, error, 0.0);
+            Lanes largest;
+            Lanes largest_error;
             for (std::size_t slot = packing_.first(row); slot < packing_.first(row + 1); ++slot) {
-                const Lanes old_phi = before[slot];
-                Lanes phi = result[0] * old_phi;
-                Lanes phi_error = miss[0] * old_phi;
+                Lanes phi = result[0] * before[slot];
+                Lanes phi_error = miss[0] * before[slot];
                 unroll<stages>([&](auto s) EVOHEBB_INLINE {
                     phi += result[1 + s] * x_[s][slot];
                     phi_error += miss[1 + s] * x_[s][slot];
                 });
-                estimate.include(old_phi, phi, phi_error, tolerance);
                 after[slot] = phi;
+                largest = max(largest, abs(phi));
+                largest_error = max(largest_error, abs(phi_error));
             }
+            // A neuron's weights act as one vector, so each is judged against the largest. A
+            // coefficient that is NaN reaches the last slot too, whose NaN `max` keeps.
+            estimate.include(largest, largest, largest_error, tolerance);
         }
         return estimate;
     }
