@@ -1,0 +1,1 @@
+"""Benchmarks. `python -m bench` runs the comparison; docs/performance.md gives the method."""

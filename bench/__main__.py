@@ -1,0 +1,101 @@
+"""Runs the benchmarks, and writes a table, JSON and two figures."""
+
+from __future__ import annotations
+
+import os
+
+# All that is compared runs on one thread. This must be set before NumPy is imported.
+os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
+
+import argparse
+import json
+import pkgutil
+import platform
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import cpuinfo
+
+import evohebb as eh
+
+from . import comparison, extensions, memory, reading, report, scaling, sweeps
+from .peers import PEERS, Peer
+
+
+def parts(
+    tiny: bool, peers: dict[str, Peer], connectome: Path | None
+) -> dict[str, Callable[[], Any]]:
+    def size(full: Any, small: Any) -> Any:
+        return small if tiny else full
+
+    budget, count, neurons = size(10, 0.01), size(100, 2), size((10, 30), (10,))
+
+    def compare() -> list[dict[str, Any]]:
+        rows = []
+        for n in neurons:
+            rows += comparison.compare_rounds(n, count, peers, budget)
+            rows.append(comparison.compare_chain(n, size(20_000, 50), count, peers, budget))
+        return rows
+
+    return {
+        "comparison": compare,
+        "work_precision": lambda: comparison.work_precision(10, size(40, 1), peers, size(10, 0.5)),
+        "rk45": lambda: [comparison.compare_rk45(n, size(10_000, 10), budget) for n in neurons],
+        "threads": lambda: scaling.threads(connectome, size(2000, 8), size(1000, 2), budget),
+        "instruction_sets": lambda: scaling.instruction_sets(count, budget / 3),
+        "arithmetic": lambda: scaling.arithmetic(budget / 3),
+        "sizes": lambda: scaling.sizes(size((1000, 10_000, 100_000), (100, 1000)), budget),
+        "long_chain": lambda: memory.in_fresh_process("long_chain", size(10**7, 100)),
+        "leak": lambda: memory.in_fresh_process("leak", size(10_000, 10)),
+        "start_up": lambda: memory.start_up(budget),
+        "sweeps": lambda: sweeps.measure(*size((10, 77, 1000), (2, 2, 20))),
+        "extensions": lambda: extensions.measure(quick=tiny),
+        "reading": lambda: reading.measure(size((100_000, 1_000_000), (100, 1000))),
+    }
+
+
+def main() -> None:
+    names = list(parts(True, {}, None))
+    parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(names)}; default: all")
+    parser.add_argument("--out", type=Path, default=Path(__file__).parent / "results")
+    parser.add_argument("--tiny", action="store_true", help="only show that everything runs")
+    parser.add_argument("--connectome", type=Path, help="the graph of the chain on two threads")
+    parser.add_argument(
+        "--solver",
+        action="append",
+        default=[],
+        metavar="MODULE:FUNCTION",
+        help="your own solve(round, rtol), to run beside the peers",
+    )
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(names):
+        parser.error(f"there is no part {min(unknown)!r}; choose from {', '.join(names)}")
+    try:
+        peers = PEERS | {name: pkgutil.resolve_name(name) for name in arguments.solver}
+    except (ImportError, AttributeError, ValueError) as error:
+        parser.error(f"--solver must name a function like my_module:solve ({error})")
+    arguments.out.mkdir(parents=True, exist_ok=True)
+
+    results: dict[str, Any] = {
+        "machine": f"{cpuinfo.get_cpu_info().get('brand_raw')}, {os.cpu_count()} cores, "
+        f"{eh.instruction_set()}, Python {platform.python_version()}, evohebb {eh.__version__}"
+    }
+    for name, part in parts(arguments.tiny, peers, arguments.connectome).items():
+        if name in (arguments.parts or names):
+            print(f"measuring {name}", file=sys.stderr)
+            results[name] = part()
+            (arguments.out / "results.json").write_text(json.dumps(results, indent=1))
+
+    table = report.table(results)
+    (arguments.out / "results.md").write_text(table, "utf-8")
+    if "work_precision" in results:
+        report.draw_work_precision(results["work_precision"], arguments.out / "work-precision.png")
+    if "sizes" in results:
+        report.draw_scaling(results["sizes"], arguments.out / "scaling.png")
+    print(table)
+
+
+main()

@@ -1,0 +1,155 @@
+"""The table and the figures of one run of the benchmarks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+Record = dict[str, Any]
+
+COLOURS = ("#0072B2", "#56B4E9", "#D55E00", "#E69F00", "#009E73", "#CC79A7", "#000000", "#777777")
+
+
+def duration(seconds: float) -> str:
+    unit, scale = ("µs", 1e6) if seconds < 1e-3 else ("ms", 1e3) if seconds < 1 else ("s", 1)
+    return f"{float(f'{seconds * scale:.3g}'):g} {unit}"
+
+
+def _table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = (f"| {' | '.join(map(str, row))} |" for row in (header, ["---"] * len(header), *rows))
+    return "\n".join([f"## {title}\n", *lines, ""])
+
+
+def _shot(shot: Record) -> str:
+    if shot["status"] != "right":
+        return str(shot["status"])
+    return f"{duration(shot['seconds'])} (rtol {shot['rtol']:g}, {shot['rounds']} rounds)"
+
+
+def _comparison(rows: list[Record]) -> Iterator[str]:
+    yield _table(
+        "Against the fastest peer that is right",
+        ["work", "neurons", "evohebb", "right", "fastest peer", "its time", "ratio"],
+        (
+            [
+                r["work"],
+                r["n"],
+                duration(r["seconds"]),
+                f"{r['right']:.0%}",
+                r["fastest"],
+                duration(r["peer_seconds"]),
+                f"{r['peer_seconds'] / r['seconds']:.0f}×",
+            ]
+            for r in rows
+        ),
+    )
+    sets = [row for row in rows if row["work"] != "learn_many"]
+    yield _table(
+        "Each peer, per round",
+        ["peer", *(f"{row['work']}, {row['n']} neurons" for row in sets)],
+        ([name, *(_shot(row["peers"][name]) for row in sets)] for name in rows[0]["peers"]),
+    )
+
+
+def _ratios(title: str, results: Record, slow: str) -> str:
+    """Times by row, each with its gain over the column `slow`."""
+    columns = list(next(iter(results.values())))
+    rows = (
+        [name, *(f"{duration(times[c])} ({times[slow] / times[c]:.3g}×)" for c in columns)]
+        for name, times in results.items()
+    )
+    return _table(title, ["", *columns], rows)
+
+
+def _sections(results: Record) -> Iterator[str]:
+    if "comparison" in results:
+        yield from _comparison(results["comparison"])
+    if "rk45" in results:
+        times = {
+            f"{r['n']} neurons": {"SciPy": r["scipy"], "evohebb": r["ours"]}
+            for r in results["rk45"]
+        }
+        yield _ratios("RK45 at equal tolerances", times, "SciPy")
+    if "threads" in results:
+        yield _ratios("Threads", results["threads"], "one")
+    if "instruction_sets" in results:
+        yield _ratios("Instruction sets, per round", results["instruction_sets"], "baseline")
+    if "arithmetic" in results:
+        rates = (
+            [
+                name,
+                f"{r['kernel'] / 1e9:.1f}",
+                f"{r['peak'] / 1e9:.1f}",
+                f"{r['kernel'] / r['peak']:.0%}",
+            ]
+            for name, r in results["arithmetic"].items()
+        )
+        yield _table("Arithmetic, in GFLOP/s", ["", "kernel", "peak", "share"], rates)
+    if "sizes" in results:
+        sizes = (
+            [
+                f"{r['neurons']:,}",
+                f"{r['synapses']:,}",
+                duration(r["step_seconds"]),
+                f"{r['bytes_per_synapse']:.0f}",
+                duration(r["proposal_seconds"]),
+            ]
+            for r in results["sizes"]
+        )
+        yield _table(
+            "Large graphs",
+            ["neurons", "synapses", "solver step", "bytes per synapse", "proposal"],
+            sizes,
+        )
+    if "start_up" in results:
+        rows = ([name, duration(took)] for name, took in results["start_up"].items())
+        yield _table("Start-up", ["command", "time"], rows)
+    for name in ("long_chain", "leak", "sweeps", "extensions", "reading"):
+        if name in results:
+            yield _table(name.replace("_", " ").capitalize(), ["", "value"], _flat(results[name]))
+
+
+def _flat(value: Any, path: str = "") -> Iterator[tuple[str, str]]:
+    if isinstance(value, dict | list):
+        for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _flat(inner, f"{path} {key}".strip())
+    else:
+        yield path, f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+def table(results: Record) -> str:
+    return "\n".join([f"# Benchmarks\n\n{results['machine']}\n", *_sections(results)])
+
+
+def draw_work_precision(curves: Record, path: Path) -> None:
+    figure = Figure(figsize=(7, 4.2), layout="constrained")
+    ax = figure.subplots()
+    for k, (name, points) in enumerate(curves.items()):
+        errors = [max(point["error"], 1e-12) for point in points]
+        times = [point["seconds"] for point in points]
+        ax.loglog(errors, times, marker="os^vD<>p"[k % 8], color=COLOURS[k % 8], label=name)
+    ax.axvline(1e-4, color="0.6", linestyle=":", label="right: error ≤ 10⁻⁴")
+    ax.set(
+        xlabel="error in the final ρ (90th percentile; at least 10⁻¹²)",
+        ylabel="seconds per round",
+        title="Rounds of 10 neurons, at rtol from 0.1 to 10⁻⁷",
+    )
+    figure.legend(loc="outside right center", frameon=False)
+    figure.savefig(path, dpi=110)
+
+
+def draw_scaling(rows: list[Record], path: Path) -> None:
+    figure = Figure(figsize=(5.5, 4), layout="constrained")
+    ax = figure.subplots()
+    synapses = [row["synapses"] for row in rows]
+    for key, label, style in (("step", "solver step", "o-"), ("proposal", "proposal", "s-")):
+        times = [row[f"{key}_seconds"] for row in rows]
+        ax.loglog(synapses, times, style, color=COLOURS[2 * (key != "step")], label=label)
+    linear = [rows[0]["step_seconds"] * count / synapses[0] for count in synapses]
+    ax.loglog(synapses, linear, ":", color="0.5", label="in proportion")
+    ax.set(xlabel="synapses (mean degree 20)", ylabel="seconds, on one thread")
+    ax.legend(frameon=False)
+    figure.savefig(path, dpi=110)

@@ -1,0 +1,113 @@
+"""What more threads, wider vectors and larger graphs bring and cost."""
+
+from __future__ import annotations
+
+import functools
+import os
+from pathlib import Path
+from typing import Any
+from unittest import mock
+
+import networkx as nx
+import numpy as np
+
+import evohebb as eh
+from evohebb._integration import available_instruction_sets
+
+from . import problems
+from .memory import in_fresh_process, large_rounds
+from .problems import MODEL
+from .timing import race
+
+Record = dict[str, Any]
+
+# Floating-point operations in one step of the default solver, counted in cpp/model/kernel.
+FLOPS_PER_ARC = 40
+FLOPS_PER_NEURON = 475
+
+
+def threads(connectome: Path | None, rounds: int, steps: int, budget: float) -> Record:
+    """The gain from a second thread. Without a connectome, a random graph of the worm's size."""
+    graph = eh.read_graph(connectome) if connectome else nx.gnm_random_graph(448, 4741, seed=1)
+    model = eh.Model(eh.Stabilizing(10, round(len(graph) * 300 / 448)))
+    plasticity = eh.Plasticity(cost=0.05)
+    works: dict[str, functools.partial[Any]] = {
+        f"batch, {n} neurons": functools.partial(
+            eh.learn_many, MODEL, problems.random_graphs(n, rounds), seed=1
+        )
+        for n in (10, 30)
+    }
+    works[f"chain, {connectome.name if connectome else 'random graph'}"] = functools.partial(
+        eh.evolve, model, graph, steps, plasticity=plasticity, seed=1
+    )
+    return {
+        name: race(
+            budget, one=functools.partial(work, threads=1), two=functools.partial(work, threads=2)
+        )
+        for name, work in works.items()
+    }
+
+
+def instruction_sets(rounds: int, budget: float) -> Record:
+    """Seconds per round of a batch, on each instruction set that this processor has."""
+
+    def batch(graphs: list[nx.Graph[int]], name: str) -> None:
+        with mock.patch.dict(os.environ, EVOHEBB_ISA=name):
+            eh.learn_many(MODEL, graphs, seed=1, threads=1)
+
+    result = {}
+    for n in (10, 30):
+        graphs = problems.random_graphs(n, rounds)
+        works = {
+            name: functools.partial(batch, graphs, name) for name in available_instruction_sets()
+        }
+        result[n] = {name: took / rounds for name, took in race(budget, **works).items()}
+    return {f"{n} neurons": times for n, times in result.items()}
+
+
+def sizes(neurons: tuple[int, ...], budget: float) -> list[Record]:
+    """Time per solver step and peak memory, at a mean degree of 20, on one thread."""
+    rows = []
+    for n in neurons:
+        start, run = large_rounds(n)
+        state, few = run(), start()
+        times = race(budget, run=run, start=start)
+        steps = sum(state.stats[:2]) - sum(few.stats[:2])
+        rows.append(
+            {
+                "neurons": n,
+                "synapses": state.n_synapses,
+                "step_seconds": (times["run"] - times["start"]) / steps,
+                "bytes_per_synapse": in_fresh_process("round_bytes", n) / state.n_synapses,
+                "proposal_seconds": _proposal_seconds(n, budget / 4),
+            }
+        )
+    return rows
+
+
+def _proposal_seconds(n: int, budget: float) -> float:
+    """Drawing a proposal and building its network, which copies the synapses once."""
+    graph = eh.Topology("watts-strogatz", n, degree=20, rewiring=0)
+    chain = eh.evolve(eh.Model(eh.Stabilizing()), graph, 0, seed=1, t_end=1e-9)
+    steps = range(1, 21)
+    took = race(budget, work=lambda: [len(chain._engine.proposals(step)) for step in steps])
+    return took["work"] / len(steps)
+
+
+def arithmetic(budget: float) -> Record:
+    """The kernel's useful operations per second, beside those of a large matrix product.
+
+    BLAS reaches nearly all of a core's peak on such a product, so it stands for the peak.
+    """
+    matrix = np.random.default_rng(0).random((1000, 1000))
+    result = {}
+    for n in (10, 30):
+        graphs = problems.random_graphs(n, 16)
+        batch = functools.partial(eh.learn_many, MODEL, graphs, seed=1, threads=1, rtol=1e-6)
+        flops = sum(
+            sum(state.stats[:2]) * (FLOPS_PER_ARC * len(state.weights) + FLOPS_PER_NEURON * n)
+            for state in batch()
+        )
+        times = race(budget, kernel=batch, peak=lambda: matrix @ matrix)
+        result[f"{n} neurons"] = {"kernel": flops / times["kernel"], "peak": 2e9 / times["peak"]}
+    return result
