@@ -45,7 +45,7 @@ class Pairwise(Landscape):
         if hasattr(given, "columns"):
             given, size = _named_pairs_of(given), None
         elif hasattr(given, "tocoo") or not isinstance(given, Mapping):
-            given, size = _pairs_of(given), np.shape(given)[0]
+            given, size = _pairs_of(given), np.shape(self.couplings)[0]
         couplings = {}
         for pair, value in given.items():
             if not isinstance(pair, tuple) or len(pair) != 2 or pair[0] == pair[1]:

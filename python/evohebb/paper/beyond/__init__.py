@@ -1,0 +1,1 @@
+"""Questions that the paper's discussion raises and does not try."""
