@@ -61,7 +61,7 @@ def integer(name: str, value: object, low: int = 0, high: int = MAX_STEPS) -> in
         raise TypeError(f"{name} must be a whole number, not {reprlib.repr(value)}")
     if not isinstance(value, numbers.Integral) and not float(value).is_integer():
         raise ValueError(f"{name} must be a whole number, not {value}")
-    result = math.floor(value)
+    result = int(value if isinstance(value, numbers.Integral) else float(value))
     if not low <= result <= high:
         bound = f"at least {low:,}" if result < low else f"at most {high:,}"
         raise ValueError(f"{name} must be {bound}, not {value}")
@@ -95,7 +95,7 @@ def instance(name: str, value: object, kind: type[T], example: str) -> T:
 
 def array(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> Floats:
     """A copy of `value` as an array of finite numbers in [low, high]."""
-    if np.ma.is_masked(value):
+    if hasattr(value, "mask") and np.ma.is_masked(value):
         raise ValueError(f"{name} has masked entries; fill them in first")
     try:
         given = np.asarray(value)
@@ -104,8 +104,8 @@ def array(name: str, value: object, low: float = -math.inf, high: float = math.i
     if given.dtype.kind not in "biuf":
         raise TypeError(f"{name} must hold real numbers, not {reprlib.repr(value)}")
     result = np.array(given, dtype=np.float64, order="C")
-    good = np.isfinite(result) & (low <= result) & (result <= high)
-    if not good.all():
+    good = (result >= max(low, -sys.float_info.max)) & (result <= min(high, sys.float_info.max))
+    if np.count_nonzero(good) < good.size:
         where = tuple(np.argwhere(~good)[0].tolist())
         place = f"{name}[{', '.join(map(str, where))}]" if where else name
         raise ValueError(f"{place} must be {_span(low, high)}, not {result[where]}")

@@ -24,7 +24,7 @@ class ByName(Mapping[Any, float]):
         self._values = dict(values)
 
     def __getitem__(self, name: Any) -> float:
-        return self._values[name]
+        return float(self._values[name])
 
     def __iter__(self) -> Iterator[Any]:
         return iter(self._values)

@@ -61,10 +61,14 @@ class Wiring(NamedTuple):
     def weights_from(self, phi0: Any) -> Floats:
         """The weights per arc, from a dense or sparse matrix of [target, source]."""
         n = len(self.nodes)
+        sources, targets = self.network.arc_ends()
+        if type(phi0) is np.ndarray and phi0.shape == (n, n):  # the usual case, done quickly
+            weights = check.array("phi0", phi0)[targets, sources]
+            if np.count_nonzero(weights) == np.count_nonzero(phi0):
+                return weights
         shape, rows, columns, values = _entries("phi0", phi0)
         if shape != (n, n):
             raise ValueError(f"phi0 has shape {shape}, but {n} neurons need {(n, n)}")
-        sources, targets = self.network.arc_ends()
         arcs = np.append(targets * np.int64(n) + sources, n * n)
         wanted = rows * np.int64(n) + columns
         places = np.searchsorted(arcs, wanted)

@@ -91,6 +91,7 @@ def test_numpy_scalars_and_generators():
     assert (chain.steps, chain.seed) == (100, 1)
     first, second = np.random.default_rng(1), np.random.default_rng(1)
     assert learn(seed=first).seed == learn(seed=second).seed != learn(seed=first).seed
+    assert learn(seed=np.int64(2**62 + 1)).seed == 2**62 + 1
     assert learn(seed=2**100).seed == learn(seed=2**100).seed < 2**63
 
 
