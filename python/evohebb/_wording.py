@@ -56,7 +56,10 @@ def field_words(
 ) -> list[str]:
     words = []
     for field in dataclasses.fields(parameters):
-        value, name = getattr(parameters, field.name), field.name.replace("_", " ")
+        value, name = (
+            getattr(parameters, field.name),
+            field.name.replace("t_end", "end time").replace("_", " "),
+        )
         default = field.default if usual is None else getattr(usual, field.name)
         if field.name in skip or (value == default and field.name not in always):
             continue

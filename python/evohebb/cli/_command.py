@@ -50,6 +50,9 @@ class Command(click.Command):
             near = nearest(normal(given), self.options)
             hint = f" Did you mean {flag(near)}?" if near else ""
             ctx.fail(f"{given} {problem}" if problem else f"there is no option {given}.{hint}")
+        except click.UsageError as error:
+            error.ctx = ctx
+            raise
 
     def invoke(self, ctx: click.Context) -> None:
         given = {name: value for name, value in ctx.params.items() if value not in (None, ())}
@@ -70,9 +73,10 @@ class Command(click.Command):
                     raise ValueError(f"{key} in {path} {problem}")
             settings.add_table(table)
         if "file" in given:
-            given["file"] = Settings({"file": Option(PATH, "")}, "the command").parse(
-                "file", given["file"]
-            )
+            try:
+                given["file"] = PATH.parse(given["file"])
+            except ValueError as error:
+                ctx.fail(f"FILE {error}")
         self.action(settings, **given)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

@@ -17,7 +17,7 @@ from . import _options as options
 from ._command import command
 from ._options import Option
 from ._outputs import DPI, TABLES, check_paths, figure_file
-from ._report import Facts, describe, rows, show, tell
+from ._report import Facts, by_flags, describe, rows, show, tell
 from ._settings import Settings
 from ._setup import read_graph
 from ._study_report import describe_study
@@ -178,7 +178,7 @@ def _describe_graph(graph: nx.Graph[Any]) -> tuple[Facts, list[str]]:
             synapses=f"{facts['synapses']:,}",
             degree=f"{degrees.mean():.3g} on average, {degrees.max():,} at most",
             components=f"{facts['components']:,}",
-            file=facts["summary"],
+            file=by_flags(facts["summary"]),
         ),
     ]
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -80,7 +81,8 @@ def _explain(error: BaseException) -> tuple[str, int]:
     if isinstance(error, IntegrationError | RunFailedError):
         return f"error: {error}", FAILED
     if isinstance(error, ValueError | TypeError):
-        return f"error: {error}", BAD_INPUT
+        remedy = r"in Python, pass it as landscape=.*", "give evohebb resume --landscape FILE.py"
+        return f"error: {re.sub(*remedy, str(error))}", BAD_INPUT
     if isinstance(error, OSError):
         cause = f"{error.filename}: {error.strerror}" if error.filename else error
         return f"error: {cause}", FAILED if under_way else BAD_INPUT

@@ -33,6 +33,8 @@ LANDSCAPES = {
     "hopfield": ("strength", "memories"),
 }
 
+ROUND_TOPOLOGY = "complete"  # a round grows no synapses, so on an empty graph nothing would learn
+
 
 def default(function: Callable[..., Any], name: str) -> Any:
     return inspect.signature(function).parameters[name].default
@@ -64,7 +66,11 @@ READING = {
     "decimal": Option(values.choice((".", ",")), "The file's decimal mark."),
 }
 TOPOLOGY = {
-    "topology": Option(values.choice(PARAMETERS), f"{', '.join(PARAMETERS)}.", Topology.name),
+    "topology": Option(
+        values.choice(PARAMETERS),
+        f"{', '.join(PARAMETERS)}.",
+        f"{ROUND_TOPOLOGY} for a single round, {Topology.name} for a chain",
+    ),
     **_fields(
         Topology,
         neurons="The number of neurons, unless a list of values or couplings gives it.",

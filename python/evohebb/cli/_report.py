@@ -22,9 +22,14 @@ class RunFailedError(Exception):
 
 
 def tell(*lines: str) -> None:
-    """Write to standard error. Where a message gives a keyword and its flag, the flag will do."""
+    """Write to standard error."""
     for line in lines:
-        click.echo(_printable(re.sub(r"\w+=\S+ \((--[^)]+)\)", r"\1", line)), err=True)
+        click.echo(_printable(by_flags(line)), err=True)
+
+
+def by_flags(message: str) -> str:
+    """Where a message gives a keyword and its flag, the flag will do."""
+    return re.sub(r"\w+=\S+ \((--[^)]+)\)", r"\1", message)
 
 
 def show(settings: Mapping[str, Any], facts: Facts, lines: list[str]) -> None:
@@ -87,5 +92,6 @@ def show_run(
     facts |= {"threads": threads, "seconds": round(seconds, 3)}
     if "scheduler" in settings:
         where, facts["threads"] = f"the cluster at {settings['scheduler']}", None
-    ran = f"{seconds:,.2f} s, with {facts['instruction_set']} vectors on {where}"
+    took = f"{seconds:.3f}" if seconds < 1 else f"{seconds:,.1f}"
+    ran = f"{took} s, with {facts['instruction_set']} vectors on {where}"
     show(settings, facts, lines + rows(time=ran, saved=str(settings.get("out", ""))))

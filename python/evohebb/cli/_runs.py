@@ -22,7 +22,7 @@ from ._options import Option
 from ._outputs import run_outputs
 from ._report import describe, show_run
 from ._settings import Settings
-from ._setup import Setup, refuse_idle
+from ._setup import Setup, choose_defaults, refuse_idle
 from ._tasks import own_landscape
 from ._values import ENTRIES, NUMBERS, WHOLE
 
@@ -39,8 +39,8 @@ ROUND = {"Graph": options.GRAPH, "Task": options.TASK, "Learning": options.LEARN
         **ROUND,
         "Solver": options.SOLVER,
     },
-    "evohebb learn --topology complete --neurons 20 --target 15 --plot round.png",
-    "evohebb learn --topology complete --landscape directional --strength 2,4,8 --json",
+    "evohebb learn --neurons 20 --target 15 --plot round.png",
+    "evohebb learn --landscape directional --strength 2,4,8 --json",
     "evohebb learn --graph circuit.csv --directed --seed 1 --out round.nc",
 )
 def learn(settings: Settings) -> None:
@@ -49,10 +49,11 @@ def learn(settings: Settings) -> None:
         settings.refuse(["save_at"], "without --out")
     force = settings.get("force", False)
     with run_outputs(settings) as draw:
-        with claimed(settings.get("out"), force), _advice(settings):
-            arguments = _setup(settings).round_arguments()
+        with claimed(settings.get("out"), force):
+            arguments = _setup(settings, single_round=True).round_arguments()
             start = time.perf_counter()
-            state = evohebb.learn(**arguments, **settings.pick(["save_at"]))
+            with _advice(settings):
+                state = evohebb.learn(**arguments, **settings.pick(["save_at"]))
             seconds = time.perf_counter() - start
         if "out" in settings:
             state.save(settings["out"], force=force)
@@ -80,7 +81,7 @@ def evolve(settings: Settings) -> None:
     """
     with run_outputs(settings) as draw:
         with claimed(settings.get("out"), settings.get("force", False)):  # before a long read
-            setup = _setup(settings)
+            setup = _setup(settings, single_round=False)
             arguments = setup.chain_arguments(resumable="out" in settings)
         arguments |= settings.pick(["speculation", "out", "force"])
         start = time.perf_counter()
@@ -125,9 +126,10 @@ def resume(settings: Settings, file: Path) -> None:
         draw(chain)
 
 
-def _setup(settings: Settings) -> Setup:
+def _setup(settings: Settings, single_round: bool) -> Setup:
+    choose_defaults(settings, single_round)
     refuse_idle(settings)
-    settings["seed"] = check.seed(settings.get("seed"))
+    settings["seed"] = check.seed(settings["seed"])
     setup = Setup(settings)
     setup.keep_names(settings["seed"])
     return setup

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ._options import Section
+from ._report import tell
 
 # Tables that only give a file some order. Their keys count as if they stood at the top.
 HEADINGS = ("graph", "task", "model", "learning", "solver", "plasticity", "run", "study", "evohebb")
@@ -112,11 +113,14 @@ def _read_toml(path: Path) -> dict[str, Any]:
         data = file.read(LARGEST_FILE + 1)
     try:
         if len(data) > LARGEST_FILE or data.startswith(b"\x89HDF"):
-            raise ValueError("it holds data, not settings")
+            raise ValueError("it holds data and no settings")
         # TOML is UTF-8, but Windows' editors and shells save it in other ways too.
-        text = re.sub(r"\r\n?", "\n", decode(data, None)[0])
+        text, guessed = decode(data, None)
     except ValueError as error:
-        raise ValueError(f"{path} is not a TOML file: {error}") from None
+        cause = re.split("[;,]", str(error))[0]  # the rest is advice for graph files
+        raise ValueError(f"cannot read {path}: {cause}; give a TOML file in UTF-8") from None
+    if guessed:
+        tell(f"warning: {path} is not in UTF-8, so the letters in its names are a guess")
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

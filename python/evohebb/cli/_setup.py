@@ -2,13 +2,24 @@
 
 from __future__ import annotations
 
+import secrets
 from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .. import Groups, Model, Plasticity, Switch, Topology, evolve
 from .._topology import PARAMETERS
-from ._options import GROUPS, PLASTICITY, READING, RULE, SOLVER, TASK, TOPOLOGY, default
+from ._options import (
+    GROUPS,
+    PLASTICITY,
+    READING,
+    ROUND_TOPOLOGY,
+    RULE,
+    SOLVER,
+    TASK,
+    TOPOLOGY,
+    default,
+)
 from ._report import tell
 from ._settings import Settings
 from ._tasks import Tasks, kind_of, refuse_unread
@@ -23,6 +34,13 @@ def read_graph(path: Path, settings: Settings) -> nx.Graph[Any]:
     from .._readers import read_graph
 
     return read_graph(path, **settings.pick(READING))
+
+
+def choose_defaults(settings: Settings, single_rounds: bool) -> None:
+    if single_rounds and "graph" not in settings:
+        settings.setdefault("topology", ROUND_TOPOLOGY)
+    # Short enough for spreadsheets and JSON readers, which keep 15 digits.
+    settings.setdefault("seed", secrets.randbelow(10**14))
 
 
 def refuse_idle(

@@ -21,9 +21,9 @@ from ._outputs import run_outputs
 from ._report import RunFailedError, show_run, tell
 from ._runs import ROUND
 from ._settings import Settings, normal
-from ._setup import Setup, read_graph, refuse_idle
+from ._setup import Setup, choose_defaults, read_graph, refuse_idle
 from ._study_report import describe_study
-from ._tasks import changed, kind_of
+from ._tasks import changed, kind_of, read_switches
 from ._values import BOOLEAN, ENTRIES, NAMES, TEXT, WHOLE, split
 
 _STUDY = {
@@ -32,7 +32,7 @@ _STUDY = {
         "Values to try for any setting of the graph, task, learning, rewiring or solver, as in "
         "cost=0,0.1. Repeat it for a grid. In a file: a [vary] table of lists.",
     ),
-    "replicates": Option(WHOLE, "Runs for each combination.", 1),
+    "replicates": Option(WHOLE, "Runs for each combination; 1 unless given."),
     "single_rounds": Option(BOOLEAN, "Run single learning rounds, in place of chains."),
     "record": Option(NAMES, "What to keep, as in n_synapses,final_rho,lifetimes.", "all series"),
     "thin": Option(WHOLE, "Keep every N-th step of a series, and the last."),
@@ -77,11 +77,14 @@ def sweep(settings: Settings) -> None:
     # --force would discard the cells, so a study that goes on redraws its figure without it.
     goes_on = "out" in settings and settings["out"].exists()
     with run_outputs(settings, force=goes_on) as draw:
+        force = settings.get("force", False)
+        keeps_seed = goes_on and not force and "seed" not in settings
         arguments = _arguments(settings) | settings.pick(["replicates", "record", "thin", "out"])
+        if keeps_seed:
+            del arguments["seed"]
         with _cluster(settings.get("scheduler")) as executor, warnings.catch_warnings():
             warnings.filterwarnings("ignore", r"[\d,]+ of [\d,]+ cells failed")
             start = time.perf_counter()
-            force = settings.get("force", False)
             try:
                 study = evohebb.sweep(**arguments, executor=executor, force=force, progress=True)
             except BaseException as error:
@@ -111,9 +114,12 @@ def _arguments(settings: Settings) -> dict[str, Any]:
     if "landscape" in axes:
         tasks = [_task(value, axes["landscape"].source) for value in axes["landscape"].values]
     topologies = axes["topology"].values if "topology" in axes else ()
-    refuse_idle(settings, [kind_of(settings | task) for task in tasks], topologies)
     rounds = settings.get("single_rounds", False)
+    choose_defaults(settings, rounds)
+    refuse_idle(settings, [kind_of(settings | task) for task in tasks], topologies)
     if rounds:
+        if "schedule" in axes:
+            raise ValueError("varying the schedule has no effect on single rounds")
         settings.refuse([*options.REWIRING, "thin"], "on single rounds", cause="single_rounds")
     axes = {name: axis for name, axis in axes.items() if name in settings or _is_free(name)}
 
@@ -122,17 +128,17 @@ def _arguments(settings: Settings) -> dict[str, Any]:
     if tasks:
         setup.task = changed(setup.task, tasks[0])
     arguments = setup.round_arguments() if rounds else setup.chain_arguments()
+    _refuse_hidden(axes, setup)
     fields = {field.name for field in dataclasses.fields(arguments["model"].landscape)}
 
     vary: dict[str, Any] = {}
     for name, axis in axes.items():
         labels, values = axis.labels, axis.values
         if name == "landscape":
-            values = landscapes
-            plain = not any(isinstance(value, dict) for value in axis.values)
-            labels = labels or (list(map(str, axis.values)) if plain else None)
+            values, labels = landscapes, labels or list(map(_label, axis.values))
         elif name == "schedule":
             folder = axis.source.folder_of(name)
+            labels = labels or list(map(_label, values))
             values = [setup.schedule(ENTRIES.parse(entries), folder) for entries in values]
         elif name == "graph":
             labels = labels or [path.name for path in values]
@@ -141,7 +147,7 @@ def _arguments(settings: Settings) -> dict[str, Any]:
             # It is no field of the landscape, but goes into making it.
             if "landscape" in vary:
                 raise ValueError(f"{name} cannot be varied with another setting of this landscape")
-            labels = labels or [f"{name} {getattr(value, 'name', value)}" for value in values]
+            labels = labels or [_label({name: value}) for value in values]
             values = [setup.tasks.build(setup.task | {name: value}) for value in values]
             name = "landscape"
         else:
@@ -151,6 +157,27 @@ def _arguments(settings: Settings) -> dict[str, Any]:
             raise ValueError(f"vary has two values of {name} called alike; give a table of labels")
         vary[name] = dict(zip(labels, values, strict=True)) if labels else values
     return {"steps": None, **arguments, "vary": vary}
+
+
+def _refuse_hidden(axes: dict[str, _Axis], setup: Setup) -> None:
+    """A switch has one landscape for all cells, so it cannot keep a setting that varies."""
+    schedules = [setup.settings.get("schedule", [])]
+    if "schedule" in axes:
+        schedules = list(map(ENTRIES.parse, axes["schedule"].values))
+    for entries in schedules:
+        switches = [s for s in read_switches(entries, Path()) if s.keys() & TASK]
+        if not switches:
+            continue
+        kind = kind_of(setup.task | switches[0])
+        read = {"landscape", *options.LANDSCAPES.get(str(kind), ())}
+        varied = axes.keys() & TASK
+        if "landscape" in axes:
+            varied |= {k for v in axes["landscape"].values if isinstance(v, dict) for k in v}
+        if kept := sorted(varied & read - switches[0].keys()):
+            raise ValueError(
+                f"{switches[0].place} changes the task and keeps its {kept[0]}, which is varied; "
+                f"give the switch a {kept[0]} of its own"
+            )
 
 
 def _axes(settings: Settings) -> dict[str, _Axis]:
@@ -163,6 +190,8 @@ def _axes(settings: Settings) -> dict[str, _Axis]:
         place = "--vary" if by_flag else f"[vary] of {settings.place}"
         source, seen = Settings(_VARIABLE, place, settings.folder), set()
         for key, given in (pair for entry in entries for pair in _pairs(entry, place)):
+            if normal(key) in settings.options.keys() - _VARIABLE.keys():
+                raise ValueError(f"{place} has {key}, which is the same for all cells of a study")
             name = normal(key) if "." in key else source.known(key)
             if name in seen:
                 raise ValueError(f"{place} has {name} twice; list all its values once")
@@ -194,6 +223,16 @@ def _pairs(entry: Any, place: str) -> list[tuple[str, Any]]:
     if not equals:
         raise ValueError(f"{place} has {entry!r}; write a setting and its values: cost=0,0.1")
     return [(key, values)]
+
+
+def _label(value: Any) -> str:
+    """A value much as the user wrote it."""
+    if isinstance(value, dict):
+        pairs = ("" if key == "landscape" else f"{key}=" for key in value)
+        return " ".join(key + _label(x) for key, x in zip(pairs, value.values(), strict=True))
+    if isinstance(value, list):
+        return ",".join(map(_label, value)) or "none"
+    return f"{value:.10g}" if isinstance(value, float) else str(getattr(value, "name", value))
 
 
 def _is_free(name: str) -> bool:

@@ -58,7 +58,7 @@ class Tasks:
         if "couplings" in given:
             return self._coupled(kind, given.pop("couplings"), given)
         if kind == "hopfield":
-            return self._hopfield(given.pop("memories"), given)
+            return Pairwise.hopfield(given.pop("memories"), **given)
         kinds: dict[str, Any] = {
             "stabilizing": Stabilizing,
             "directional": Directional,
@@ -71,7 +71,7 @@ class Tasks:
     def schedule(self, entries: list[Any], task: Task, folder: Path) -> list[Switch]:
         """Each switch changes what it names, and keeps the rest of the task before it."""
         switches = []
-        for entry in sorted((_switch(e, folder) for e in entries), key=lambda e: e["step"]):
+        for entry in read_switches(entries, folder):
             landscape = None
             if entry.keys() & TASK:
                 task = changed(task, entry)
@@ -89,7 +89,8 @@ class Tasks:
 
         if path not in self.graphs:
             self.graphs[path] = read_graph(path)
-            tell(f"Couplings: {self.graphs[path].graph['summary']}")
+            # Couplings have no direction, whatever the flag says.
+            tell(re.sub(r", as directed=[^;]* given", "", self.graphs[path].graph["summary"]))
         return self.graphs[path]
 
     def _node(self, name: object) -> Hashable:
@@ -104,16 +105,6 @@ class Tasks:
             return Pairwise(nx.get_edge_attributes(graph, "weight"), **given)
         graph.add_nodes_from(self.nodes.values())
         return Pairwise.max_cut(graph, **given)
-
-    def _hopfield(self, memories: list[list[float]], given: Task) -> Pairwise:
-        numbered = Pairwise.hopfield(memories, **given)
-        names = list(self.nodes.values()) or range(len(memories[0]))
-        if len(names) != len(memories[0]):
-            raise ValueError(f"memories have {len(memories[0])} digits for {len(names)} neurons")
-        assert isinstance(numbered.field, Mapping)
-        couplings = {(names[i], names[j]): value for (i, j), value in numbered.couplings.items()}
-        field = {names[i]: value for i, value in numbered.field.items()}
-        return Pairwise(couplings, field, numbered.offset)
 
 
 def kind_of(task: Task) -> str | Path:
@@ -135,11 +126,15 @@ def changed(task: Task, changes: Settings) -> Task:
     return task | changes.pick(TASK)
 
 
+def read_switches(entries: list[Any], folder: Path) -> list[Settings]:
+    return sorted((_switch(entry, folder) for entry in entries), key=lambda switch: switch["step"])
+
+
 def _switch(entry: Any, folder: Path) -> Settings:
     place = f"the switch {entry!r}"
     if isinstance(entry, str | int):
         pairs = re.split(r"[\s,:;]+(?=[\w-]+=)", str(entry).strip())
-        pairs[0] = pairs[0] if pairs[0].startswith("step=") else f"step={pairs[0]}"
+        pairs[0] = pairs[0] if "=" in pairs[0] else f"step={pairs[0]}"
         entry = dict(pair.split("=", 1) for pair in pairs)
         if len(entry) < len(pairs):
             raise ValueError(f"{place} has a key twice; keep one")
@@ -147,7 +142,7 @@ def _switch(entry: Any, folder: Path) -> Settings:
         raise ValueError(f"{place} must be a table, or text like 500:target=3,cost=0.1")
     switch = Settings(_SWITCH | TASK, place, folder).add_table(entry)
     if "step" not in switch:
-        raise ValueError(f"{place} has no step; add one, as in step = 500")
+        raise ValueError(f"{place} has no step; write 500:target=3, or step = 500 in a table")
     return switch
 
 

@@ -48,8 +48,11 @@ def active(chain: Chain, ax: Axes | None = None) -> Axes:
     return _counts(ax, "active neurons")
 
 
-def check_chain(chain: object) -> Chain:
-    return check.instance("chain", chain, Chain, "the result of evolve")
+def check_chain(value: object) -> Chain:
+    chain = check.instance("chain", value, Chain, "the result of evolve")
+    if chain.steps < 0:
+        raise ValueError("the chain was stopped before its first round ended; resume it first")
+    return chain
 
 
 def step_axis(ax: Axes, chain: Chain) -> None:

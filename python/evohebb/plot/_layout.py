@@ -37,7 +37,21 @@ def layout(neurons: int, sources: Indices, targets: Indices) -> Floats:
     if linked.any():
         inner = _by_forces(int(linked.sum()), rank[sources], rank[targets])
         places[linked] = inner * np.sqrt(linked.mean()) * (1 if linked.all() else 0.92)
-    return places
+    return _apart(places, 1.1 / np.sqrt(neurons))
+
+
+def _apart(places: Floats, gap: float) -> Floats:
+    """Nudge neurons that are closer than `gap` away from each other, so that none is hidden."""
+    from scipy.spatial import KDTree
+
+    for _ in range(40):
+        first, second = KDTree(places).query_pairs(gap, output_type="ndarray").T
+        between = places[first] - places[second]
+        distances = np.maximum(np.hypot(*between.T), 1e-12)[:, None]
+        push = 0.3 * (gap - distances) * between / distances
+        np.add.at(places, first, push)
+        np.subtract.at(places, second, push)
+    return places / max(float(np.abs(places).max()), 1)
 
 
 def _by_forces(neurons: int, sources: Indices, targets: Indices) -> Floats:

@@ -10,12 +10,10 @@ from typing import Any
 from matplotlib import font_manager, rcParams
 from matplotlib.ft2font import FT2Font
 
-LONGEST = 40
 
-
-def label(name: object) -> str:
+def label(name: object, longest: int = 40) -> str:
     text = "".join(c if c >= " " else repr(c)[1:-1] for c in str(name))
-    return text if len(text) <= LONGEST else f"{text[: LONGEST - 11]}…{text[-10:]}"
+    return text if len(text) <= longest else f"{text[: longest - 11]}…{text[-10:]}"
 
 
 def verbatim(labels: Iterable[str]) -> dict[str, Any]:

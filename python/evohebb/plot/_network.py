@@ -24,7 +24,7 @@ from ._layout import MOST_ON_CIRCLE, degrees, layout, neighbourhood
 from ._names import label, verbatim
 from ._style import ACTIVITY, GREEN, GREY, INK, PALE, axes, note
 
-MOST_NEURONS, MOST_LINES, MOST_ARROWS, HUBS = 499, 15_000, 300, 14
+MOST_NEURONS, MOST_LINES, MOST_ARROWS, HUBS = 1000, 15_000, 300, 14
 
 
 def network(
@@ -56,7 +56,7 @@ def network(
 
     if given is None and len(nodes) > MOST_NEURONS:
         part = neighbourhood(len(nodes), sources, targets, MOST_NEURONS)
-        notes.append(f"{len(part)} of {len(nodes):,} neurons, around the best connected")
+        notes.append(f"{len(part):,} of {len(nodes):,} neurons, around the best connected")
         inside = np.isin(sources, part) & np.isin(targets, part)
         sources, targets = part.searchsorted(sources[inside]), part.searchsorted(targets[inside])
         nodes, degree, grown = tuple(nodes[i] for i in part), degree[part], grown[inside]
@@ -125,9 +125,12 @@ def _given_places(pos: Mapping[Any, Any], nodes: Nodes) -> Floats:
 
 
 def _lines(ax: Axes, ends: Floats, grown: NDArray[np.bool_]) -> None:
+    extent = np.ptp(ends, axis=(0, 1)).max() if len(ends) else 0
     for colour, lines in ((PALE if grown.any() else GREY, ends[~grown]), (GREEN, ends[grown])):
-        crowd = math.sqrt(max(len(lines) / 60, 1))
-        width, alpha = max(1.2 / crowd, 0.4), max(0.8 / crowd, 0.2 if colour == GREY else 0.4)
+        # The more ink the lines would take, the finer and fainter they are.
+        ink = np.hypot(*(lines[:, 0] - lines[:, 1]).T).sum() / (extent or 1)
+        crowd = math.sqrt(max(ink / 25, 1))
+        width, alpha = max(1.2 / crowd, 0.4), max(0.8 / crowd, 0.1 if colour == GREY else 0.4)
         ax.add_collection(LineCollection(list(lines), colors=colour, lw=width, alpha=alpha))
 
 
@@ -158,7 +161,9 @@ def _neurons(ax: Axes, places: Floats, areas: Floats, rho: Floats | None, colorb
     colours: dict[str, Any] = {"c": rho, "cmap": ACTIVITY, "vmin": 0, "vmax": 1}
     if rho is None:
         colours = {"color": "#555555"}
-    dots = ax.scatter(places[:, 0], places[:, 1], s=areas, edgecolors="white", lw=0.5, zorder=3, **colours)
+    dots = ax.scatter(
+        places[:, 0], places[:, 1], s=areas, edgecolors="white", lw=0.5, zorder=3, **colours
+    )
     if colorbar and rho is not None:
         bar = ax.figure.colorbar(
             dots, ax.inset_axes((0.8, 0.0, 0.18, 0.018)), orientation="horizontal", ticks=[0, 1]

@@ -98,7 +98,9 @@ def _study(data: xr.Dataset, figure: Figure | None) -> Figure:
     kind = "chain" if "steps" in data.attrs else "round"
     title = f"{count(int(data['finished'].sum()), kind)}: means with 95% intervals"
     details = f"{study_text(data)}, seed {data.attrs['seed']}" if "parameters" in data.attrs else ""
-    figure = _blank(figure, title, details, (max(3.6 * len(names), 9), 1.4 + 3.1 * len(alongs)))
+    figure = _blank(
+        figure, title, details, (max(3.6 * len(names) + 1.5, 9), 1.4 + 3.1 * len(alongs))
+    )
     grid = figure.subplots(len(alongs), len(names), squeeze=False)
     for row, along in zip(grid, alongs, strict=True):
         for ax, name in zip(row, names, strict=True):

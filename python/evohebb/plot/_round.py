@@ -10,6 +10,7 @@ from matplotlib.collections import LineCollection
 
 from .. import _checks as check
 from .._checks import Floats
+from .._files.absent import AbsentLandscape
 from .._integration import IntegrationError, available_instruction_sets, instruction_set
 from .._learn import solve
 from .._state import State, Trajectory
@@ -64,6 +65,8 @@ def obstacle(state: State) -> str | None:
         return None
     if state._step is not None:
         return "this state is a chain's, which keeps no course of its rounds; plot the chain"
+    if isinstance(state.model.landscape, AbsentLandscape):
+        return "this round was saved without its course, and loaded without its landscape"
     if len(_times(state)) < FEWEST_TIMES:
         return "this round is too large to record unasked; give learn a few times in save_at"
     return None
@@ -98,10 +101,10 @@ def _solved_again(state: State) -> State:
 
 
 def _times(state: State) -> Floats:
-    """From before selection acts, which takes about 1/S, to the end."""
+    """From before selection acts, which takes about 1 / (S n), to the end."""
     end = state._recipe.integration.t_end
     per_time = 2 * len(state.nodes) + len(state.weights)
-    start = min(end / 1000, 0.01 / math.sqrt(len(state.nodes)) / 3)
+    start = min(end / 1000, 0.005 / len(state.nodes))
     return np.geomspace(start, end, min(MOST_TIMES, MOST_VALUES // per_time))
 
 

@@ -15,12 +15,12 @@ from matplotlib.ticker import FuncFormatter
 from .. import _checks as check
 from .._checks import Floats
 from ._names import label, verbatim
-from ._style import INK, axes, count_ticks, note, plain
+from ._style import BLUE, INK, ORANGE, axes, count_ticks, note, plain
 
 if TYPE_CHECKING:
     import xarray as xr
 
-MOST_LINES, MOST_STEPS = 12, 1000
+MOST_LINES, MOST_STEPS, LONGEST_LABEL = 12, 1000, 22
 DASHES = ("-", "--", ":", "-.")
 WORDS = {"n_synapses": "synapses", "n_active": "active neurons", "size": "groups"}
 
@@ -120,19 +120,21 @@ def _style(index: tuple[Any, ...], shape: list[int]) -> dict[str, Any]:
     if not shape:
         return {"color": INK}
     rest = int(np.ravel_multi_index(index[1:], shape[1:])) if shape[1:] else 0
-    colour = colormaps["viridis"](0.85 * index[0] / max(shape[0] - 1, 1))
+    few = (BLUE, ORANGE, INK)
+    many = shape[0] > len(few)
+    colour = colormaps["viridis"](0.85 * index[0] / (shape[0] - 1)) if many else few[index[0]]
     return {"color": colour, "linestyle": DASHES[rest % len(DASHES)]}
 
 
 def _text(value: Any) -> str:
-    return f"{value:.4g}" if isinstance(value, float) else label(value)
+    return f"{value:.4g}" if isinstance(value, float) else label(value, LONGEST_LABEL)
 
 
 def _x_axis(ax: Axes, name: str, values: Any) -> Any:
     ax.set_xlabel(words(name))
     if values.dtype.kind not in "iuf":
-        names = list(map(label, values))
-        tilt: Any = {"rotation": 25, "ha": "right"} if sum(map(len, names)) > 24 else {}
+        names = [label(value, LONGEST_LABEL) for value in values]
+        tilt: Any = {"rotation": 25, "ha": "right"} if sum(map(len, names)) > 26 else {}
         ax.set_xticks(range(len(names)), names, **verbatim(names), **tilt)
         ax.set_xlim(-0.5, len(names) - 0.5)
         return np.arange(len(names))
@@ -144,6 +146,9 @@ def _x_axis(ax: Axes, name: str, values: Any) -> Any:
         else:
             ax.set_xscale("symlog", linthresh=positive[0], linscale=0.3)
             ax.set_xlim(-0.3 * positive[0], 1.3 * positive[-1])
+        if len(values) <= 5:
+            ax.set_xticks(values)
+            ax.set_xticks([], minor=True)
         ax.xaxis.set_major_formatter(FuncFormatter(plain))
     elif values.dtype.kind in "iu":
         count_ticks(ax.xaxis)

@@ -60,7 +60,7 @@ def fitness_scale(ax: Axes, log_fitness: Floats) -> None:
     if least > 0 and most > 30 * least:
         linear = 10 ** np.floor(np.log10(max(least, 1e-9 * most)))
         ax.set_yscale("symlog", linthresh=linear)
-        marks = (1, 3) if most < 1000 * least else (1,)
+        marks = (1, 3) if most < 300 * least else (1,)
         ax.yaxis.set_major_locator(SymmetricalLogLocator(ax.yaxis.get_transform(), marks))
         ax.yaxis.set_major_formatter(FuncFormatter(plain))
         ax.set_ylim(-1.4 * most, -least / 1.4)

@@ -89,3 +89,4 @@ def _name_rows(ax: Axes, lives: pd.DataFrame, height: int, link: str) -> None:
     names = [f"{label(source)} {link} {label(target)}" for source, target in pairs]
     ax.set_yticks(range(len(names)), names, fontsize=min(points, 9), **verbatim(names))
     ax.tick_params(axis="y", length=0)
+    ax.set_ylabel("" if names else "synapse")

@@ -1,0 +1,65 @@
+"""Every command that the docs and the help show runs as it stands."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import evohebb as eh
+from evohebb.cli._main import app
+
+DOCS = Path(__file__).parents[2] / "docs"
+
+
+@pytest.fixture(autouse=True)
+def small_figures(monkeypatch):
+    from matplotlib.figure import Figure
+
+    save = Figure.savefig
+    monkeypatch.setattr(Figure, "savefig", lambda *args, **rest: save(*args, **rest | {"dpi": 30}))
+
+
+def blocks(page):
+    """The language, the file's name if it is one, and the text of each fenced block."""
+    fence = r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```'
+    return re.findall(fence, (DOCS / page).read_text("utf-8"), re.DOTALL | re.MULTILINE)
+
+
+def write_files(page):
+    for _, name, text in blocks(page):
+        if name:
+            Path(name).write_text(text)
+
+
+def run_all(shell, lines):
+    assert lines
+    for line in lines:
+        shell(line.removeprefix("evohebb "))
+        for written in re.findall(r"--(?:out|plot) (\S+)", line):
+            assert Path(written).exists()
+
+
+def commands(page):
+    return [line for kind, _, text in blocks(page) if kind == "sh" for line in text.splitlines()]
+
+
+def test_the_reference(shell):
+    write_files("cli.md")
+    run_all(shell, commands("cli.md"))
+
+
+def test_the_tutorial_and_its_python_give_the_same_chain(shell):
+    names = {}
+    for kind, _, text in blocks("tutorial.md"):
+        if kind == "python":
+            exec(text, names)
+    run_all(shell, commands("tutorial.md"))
+    assert eh.load("run.nc").log_fitness.tolist() == names["chain"].log_fitness.tolist()
+
+
+def test_the_help(shell):
+    write_files("cli.md")
+    for name in ("", *app.commands):
+        run_all(shell, re.findall(r"^ +(evohebb .*)", shell(f"{name} --help"), re.MULTILINE))
+    assert shell.json("info first-look/fig4.nc")["kind"] == "experiment"
+    shell("plot first-look/fig4.nc --out again.png")

@@ -1,0 +1,185 @@
+"""Files that commands write and read, and runs that end early."""
+
+import csv
+import errno
+import os
+import shlex
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import networkx as nx
+import pytest
+
+import evohebb as eh
+from evohebb._files import disk
+
+
+@pytest.mark.parametrize("command", ["learn", "evolve", "sweep"])
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--plot nowhere/run.png", "no folder"),
+        ("--out nowhere/run.nc", "no folder"),
+        ("--plot run.doc", ".png"),
+        ("--out run.png", "use --plot"),
+        ("--plot taken.png", "--force"),
+        ("--out taken.nc", "--force"),
+        ("--graph taken.nc --out ./taken.nc --force", "also reads or writes"),
+    ],
+)
+def test_a_bad_path_fails_before_the_work(shell, monkeypatch, command, flags, message):
+    for name in ("learn", "advance"):
+        monkeypatch.setattr(eh._core, name, lambda *_: pytest.fail("the work has started"))
+    taken = [Path("taken.png"), Path("taken.nc")]
+    for path in taken:
+        path.write_text("mine")
+    code, _, err = shell.run(f"{command} {flags}")
+    assert code == 2
+    assert message in err
+    assert "force=True" not in err
+    assert [path.read_text() for path in taken] == ["mine", "mine"]
+
+
+def test_force_replaces(shell):
+    shell("learn --seed 1 --out round.nc")
+    shell("learn --seed 2 --out round.nc --force")
+    assert eh.load("round.nc").seed == 2
+
+
+@pytest.mark.parametrize("line", ["learn", "evolve --steps 9", "sweep --steps 9 --vary cost=0,1"])
+def test_info_repeats_what_the_run_said(shell, line):
+    ran, saved = shell.json(f"{line} --out result"), shell.json("info result")
+    assert saved.pop("version") == eh.__version__
+    assert saved.items() < ran.items()
+    assert shell.run("info result --directed").code == 2
+
+
+def test_info_on_a_graph(shell):
+    Path("parts.csv").write_text("a;b\nx;y\ny;z\nu;v\n")
+    facts = shell.json("info parts.csv --columns a,b")
+    assert (facts["neurons"], facts["synapses"], facts["components"]) == (5, 3, 2)
+    assert "(--" not in shell("info ring.csv")
+
+
+def test_a_damaged_file_is_not_taken_for_a_graph(shell):
+    shell("learn --out round.nc")
+    Path("round.nc").write_bytes(Path("round.nc").read_bytes()[:500])
+    code, _, err = shell.run("info round.nc")
+    assert code == 2
+    assert "damaged" in err
+
+
+def test_plot_takes_graph_files_and_single_plots(shell):
+    shell("plot ring.csv --dpi 20")
+    assert Path("ring.png").read_bytes().startswith(b"\x89PNG")
+    shell("sweep --steps 3 --out study.nc")
+    shell("plot study.nc --only n_active --out one.pdf")
+    assert Path("one.pdf").read_bytes().startswith(b"%PDF")
+    assert "Did you mean 'network'?" in shell.run("plot ring.csv --only netwrok -f").err
+
+
+def rows(name):
+    return list(csv.DictReader(Path(name).read_text("utf-8-sig").splitlines()))
+
+
+def test_export(shell):
+    shell("evolve --graph ring.csv --steps 30 --out run.nc")
+    chain = eh.load("run.nc")
+    shell("export run.nc --out series.csv")
+    assert [float(row["log_fitness"]) for row in rows("series.csv")] == list(chain.log_fitness)
+    shell("export run.nc --table neurons --out neurons.csv")
+    assert [float(row["rho"]) for row in rows("neurons.csv")] == list(chain.state.rho)
+    shell("export run.nc --step 0 --out first.graphml")
+    shell("export ring.csv --out ring.graphml")
+    first, ring = nx.read_graphml("first.graphml"), nx.read_graphml("ring.graphml")
+    assert set(map(frozenset, first.edges)) == set(map(frozenset, ring.edges))
+    assert ring["C"]["D"]["weight"] == 3
+    for flags in ("--step 1 --out x.csv", "--table series --out x.graphml", "--out x.txt", ""):
+        assert shell.run(f"export run.nc {flags}").code == 2
+
+
+def test_export_of_a_study_keeps_text_as_text(shell):
+    Path("odd.csv").write_text("pre,post\n=A1,B\n")
+    shell("sweep --graph odd.csv --steps 4 --vary cost=0,1 --record final_rho,log_fitness -o s.nc")
+    study = eh.load("s.nc")
+    shell("export s.nc --table neurons --out neurons.csv")
+    assert [row["neuron"] for row in rows("neurons.csv")] == ["'=A1", "B"] * 2
+    shell("export s.nc --out cells.csv")
+    ends = study["log_fitness"].isel(step=-1, replicate=0).to_numpy().tolist()
+    assert [float(row["log_fitness"]) for row in rows("cells.csv")] == ends
+    assert shell.run("export s.nc --table lifetimes --out none.csv").code == 2
+
+
+def test_a_diverging_round_is_a_failed_run(shell):
+    code, _, err = shell.run("learn --rule hebb --learning-rate 1 --seed 77")
+    assert code == 1
+    assert "diverged" in err
+    assert "77" in err
+
+
+def test_an_error_in_a_users_landscape_names_its_line(shell):
+    Path("bad.py").write_text("def log_fitness(rho):\n    return 1 / 0\ngradient = abs\n")
+    code, _, err = shell.run("learn --landscape bad.py")
+    assert code == 1
+    assert "bad.py, line 2: ZeroDivisionError" in err
+
+
+def test_a_full_disk_is_a_failed_run_that_can_go_on(shell, monkeypatch):
+    writes, write = [], disk.replace
+
+    def once(*arguments):
+        if writes:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        writes.append(write(*arguments))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(disk, "replace", once)
+        code, _, err = shell.run("evolve --steps 50 --out run.nc")
+    assert code == 1
+    assert "evohebb resume run.nc" in err
+    assert shell.json("info run.nc")["steps_requested"] == 50
+    assert shell.json("resume run.nc")["steps"] == 50
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_saves_and_prints_the_command_that_goes_on(shell, number):
+    line = "-m evohebb evolve --steps 1e8 --seed 5 --threads 1 --out 'my run.nc'"
+    with subprocess.Popen(
+        [sys.executable, *shlex.split(line)],
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(
+            signal.SIGINT, signal.SIG_DFL
+        ),  # background jobs ignore it
+    ) as process:
+        while process.poll() is None and not Path("my run.nc").exists():
+            time.sleep(0.02)
+        time.sleep(0.05)
+        process.send_signal(number)
+        try:
+            _, err = process.communicate(timeout=60)
+        finally:
+            process.kill()
+    assert process.returncode == 130
+    assert "Traceback" not in err
+    goal = shell.json("info 'my run.nc'")["steps"] + 20
+    resumed = shell.json(f"{err.splitlines()[-1].partition('evohebb ')[2]} --to-step {goal}")
+    assert resumed["log_fitness"] == shell.json(f"evolve --steps {goal} --seed 5")["log_fitness"]
+
+
+def test_help_imports_no_heavy_library():
+    heavy = {"matplotlib", "networkx", "pandas", "rich", "scipy", "xarray"}
+    code = (
+        "import sys; from evohebb.cli import main; main([]); main(['sweep', '--help']); "
+        f"sys.exit(sorted({heavy} & sys.modules.keys()) or 0)"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_version(shell):
+    assert shell("--version") == f"evohebb {eh.__version__}\n"

@@ -1,0 +1,157 @@
+"""A command gives the bits of the Python call that it stands for."""
+
+import dataclasses
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import evohebb as eh
+from evohebb.cli._main import app
+
+PLAIN = eh.Model(eh.Stabilizing(10, 7), 0.01)
+RING = nx.Graph(["AB", "BC", "CD", "DA"])
+COUPLED = nx.Graph()
+COUPLED.add_weighted_edges_from([("A", "B", 1), ("B", "C", 2), ("C", "D", 3), ("D", "A", 4)])
+
+
+def complete(nodes):
+    return nx.complete_graph(nodes)
+
+
+ROUNDS = {
+    "": (PLAIN, complete(10), {}),
+    "--neurons 1": (eh.Model(eh.Stabilizing(10, 1)), complete(1), {}),
+    "--graph ring.csv --target 0": (eh.Model(eh.Stabilizing(10, 0)), RING, {}),
+    "--graph ring.csv --directed --rho0 D=.4,C=.3,B=.2,A=.1": (
+        eh.Model(eh.Stabilizing(10, 3)),
+        nx.DiGraph(["AB", "BC", "CD", "DA"]),
+        {"rho0": [0.1, 0.2, 0.3, 0.4]},
+    ),
+    "--topology Watts_Strogatz --degree 6 --rewiring .3": (
+        PLAIN,
+        eh.Topology("watts-strogatz", degree=6, rewiring=0.3),
+        {},
+    ),
+    "--landscape directional --strength 2=8,0=2,1=4 --learning-rate 1e-3 --variance": (
+        eh.Model(eh.Directional([2, 4, 8]), 0.001, variance=True),
+        complete(3),
+        {},
+    ),
+    "--solver rk45 --t-end 20 --rtol 1e-4 --switching 0.2": (
+        dataclasses.replace(PLAIN, switching=0.2),
+        complete(10),
+        {"solver": "rk45", "t_end": 20, "rtol": 1e-4},
+    ),
+    "--landscape weighted --output -1,2,4 --target 3": (
+        eh.Model(eh.Weighted(10, 3, [-1, 2, 4])),
+        complete(3),
+        {},
+    ),
+    "--landscape pattern --pattern 0011": (eh.Model(eh.Pattern(10, [0, 0, 1, 1])), complete(4), {}),
+    "--landscape max-cut --couplings ring.csv --strength 2": (
+        eh.Model(eh.Pairwise.max_cut(COUPLED, 2)),
+        complete("ABCD"),
+        {},
+    ),
+    "--landscape max-cut --graph ring.csv": (eh.Model(eh.Pairwise.max_cut(COUPLED)), RING, {}),
+    "--landscape pairwise --couplings ring.csv --field A=-9,B=0,C=0,D=1 --offset 2": (
+        eh.Model(eh.Pairwise(nx.get_edge_attributes(COUPLED, "weight"), [-9, 0, 0, 1], 2)),
+        complete("ABCD"),
+        {},
+    ),
+    "--landscape hopfield --memories 1100,0111 --graph ring.csv": (
+        eh.Model(eh.Pairwise.hopfield([[1, 1, 0, 0], [0, 1, 1, 1]])),
+        RING,
+        {},
+    ),
+    "--groups 20 --copying whole --generation 0.02 --t-end 5": (
+        dataclasses.replace(PLAIN, groups=eh.Groups(20, copying="whole", generation=0.02)),
+        complete(10),
+        {"t_end": 5},
+    ),
+}
+
+
+@pytest.mark.parametrize("flags", ROUNDS)
+def test_learn(shell, flags):
+    model, graph, keywords = ROUNDS[flags]
+    state = eh.learn(model, graph, seed=3, **keywords)
+    facts = shell.json(f"learn --seed 3 {flags}")
+    assert facts["log_fitness"] == state.log_fitness
+    assert (facts["neurons"], facts["synapses"]) == (len(state.nodes), state.n_synapses)
+    assert (facts["active"], facts["seed"]) == (state.n_active, 3)
+
+
+def test_evolve_without_flags_is_the_papers_chain_and_reports_its_seed(shell):
+    facts = shell.json("evolve")
+    chain = eh.evolve(PLAIN, nx.empty_graph(10), 1000, seed=facts["seed"])
+    assert (facts["steps"], facts["accepted"]) == (1000, chain.accepted.sum())
+    assert facts["log_fitness"] == chain.log_fitness[-1]
+    assert float(facts["seed"]) == facts["seed"]  # as JavaScript would read it
+
+
+def test_the_summary_names_seed_vectors_and_threads(shell):
+    summary = shell("evolve --steps 0 --seed 12345 --threads 1")
+    assert "12345" in summary
+    assert f"{eh.instruction_set()} vectors on 1 thread" in summary
+
+
+def test_plasticity_and_schedules(shell):
+    shell(
+        "evolve --steps 3e1 --cost .1 --alpha 5 --removal each --candidates 3 --strength 4 "
+        "--schedule 20:landscape=pattern,pattern=1,0,0,0,0,0,0,0,0,1,cost=0 "
+        "--schedule 10:target=3,add-rate=1,duration=5 --out run.nc"
+    )
+    chain = eh.load("run.nc")
+    assert chain.plasticity == eh.Plasticity(0.1, alpha=5, removal="each", candidates=3)
+    assert chain.schedule == (
+        eh.Switch(10, eh.Stabilizing(4, 3), add_rate=1, duration=5),
+        eh.Switch(20, eh.Pattern(4, [1, *[0] * 8, 1]), cost=0),
+    )
+
+
+@pytest.mark.parametrize("parameters", [eh.Model, eh.Plasticity, eh.Topology, eh.Groups])
+def test_every_parameter_has_a_flag(parameters):
+    renamed = {"name": "topology", "size": "groups"}
+    names = {renamed.get(field.name, field.name) for field in dataclasses.fields(parameters)}
+    assert names <= app.commands["evolve"].options.keys()
+
+
+def test_resume_gives_the_unbroken_run(shell):
+    shell("evolve --steps 40 --seed 2 --out run.nc")
+    resumed = shell.json("resume run.nc --to-step 1e2")
+    unbroken = shell.json("evolve --steps 100 --seed 2")
+    assert resumed | {"seconds": 0} == unbroken | {"seconds": 0}
+
+
+def test_a_users_landscape_runs_and_resumes(shell, own_task):
+    shell("evolve --landscape task.py --neurons 3 --steps 3 --seed 1 --out run.nc")
+    refused = shell.run("resume run.nc --to-step 6")
+    assert refused.code == 2
+    assert "--landscape FILE.py" in refused.err
+    own = shell.json("resume run.nc --to-step 6 --landscape task.py")
+    built_in = shell.json("evolve --landscape directional --strength 3,3,3 --steps 6 --seed 1")
+    assert own["log_fitness"] == pytest.approx(built_in["log_fitness"], rel=1e-6)
+    assert own["threads"] == 1
+
+
+def test_couplings_go_by_number_where_they_are_numbered(shell):
+    Path("pairs.csv").write_text("pre,post,weight\n3,1,5\n")
+    shell("learn --landscape pairwise --couplings pairs.csv --neurons 5 --out round.nc")
+    state = eh.load("round.nc")
+    assert state.log_fitness == pytest.approx(5 * state.rho[1] * state.rho[3])
+
+
+def test_learn_saves_the_times_asked_for(shell):
+    shell("learn --save-at 1,1e2 --out round.nc")
+    assert np.array_equal(eh.load("round.nc").trajectory.t, [1, 100])
+
+
+def test_the_worm(shell, connectomes):
+    worm = connectomes / "celegans_hermaphrodite.csv"
+    facts = shell.json(f"evolve --graph '{worm}' --target 300 --cost 0.05 --steps 20 --plot w.png")
+    assert (facts["neurons"], facts["first_synapses"]) == (448, 4741)
+    assert Path("w.png").read_bytes().startswith(b"\x89PNG")
+    assert shell.json(f"info '{worm}' --directed")["synapses"] == 6579
