@@ -24,7 +24,7 @@ class Places {
         if (PyLong_CheckExact(label)) {
             int overflow = 0;
             const long place = PyLong_AsLongAndOverflow(label, &overflow);
-            if (static_cast<std::size_t>(place) < count_ &&
+            if (place >= 0 && std::cmp_less(place, count_) &&
                 PyTuple_GET_ITEM(nodes_.ptr(), place) == label) {
                 return static_cast<Neuron>(place);
             }

@@ -112,8 +112,9 @@ void solve(Queue& queue, const Dynamics& dynamics, const Plan& plan, Watch& watc
                 if (queue.exhausted() || watch.stopped()) {
                     break;
                 }
+                // The others are on their last rounds, or on one that all later ones wait for.
                 if (plan.workers > 1) {
-                    std::this_thread::yield();
+                    std::this_thread::sleep_for(std::chrono::microseconds(20));
                 }
             }
         } catch (...) {

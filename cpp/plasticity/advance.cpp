@@ -23,10 +23,9 @@ class Lookahead {
         if (done() || in_flight_ >= depth) {
             return nullptr;
         }
-        if (trials_.empty() || handed_out_ == trials_.back().candidates.size()) {
-            if (trials_.size() >= 2 * depth || !propose()) {
-                return nullptr;
-            }
+        const bool all_out = trials_.empty() || handed_out_ == trials_.back().candidates.size();
+        if (all_out && (trials_.size() >= 2 * depth || !propose())) {
+            return nullptr;
         }
         ++in_flight_;
         return trials_.back().candidates[handed_out_++];

@@ -8,6 +8,7 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <numbers>
 #include <utility>
 
 #ifdef __x86_64__
@@ -32,6 +33,7 @@ template <std::size_t Count, class Body> EVOHEBB_INLINE inline void unroll(Body 
     }(std::make_index_sequence<Count>{});
 }
 
+// NOLINTBEGIN(misc-explicit-constructor): numbers convert freely, so that formulas read as such
 struct Lanes {
     Doubles v{};
 
@@ -61,6 +63,8 @@ struct Product {
 #endif
     }
 };
+
+// NOLINTEND(misc-explicit-constructor)
 
 inline Lanes operator-(Lanes a) { return -a.v; }
 inline Lanes operator+(Lanes a, Lanes b) { return a.v + b.v; }
@@ -122,11 +126,13 @@ EVOHEBB_INLINE inline Lanes gather(const double* values, const Indices& at) {
 /// 1 / (1 + exp(y)) to a relative 2e-15, with one division. With y = k ln 2 + r, exp(r) is the
 /// [5/5] Padé approximant (even + odd) / (even − odd).
 EVOHEBB_INLINE inline Lanes falling_logistic(Lanes y) {
-    const Lanes rounder = 0x1.8p52 + 1023; // leaves the biased exponent k in the lowest bits
+    const Lanes rounder = 0x1.8p52 + 1023;  // leaves the biased exponent k in the lowest bits
+    const Lanes ln2_high = 0x1.62e42feep-1; // NOLINT(modernize-use-std-numbers): exact times k
+    const Lanes ln2_low = 0x1.a39ef35793c76p-33;
     y = min(690.0, max(-690.0, y));
-    const Lanes biased = y * Lanes(0x1.71547652b82fep0) + rounder;
+    const Lanes biased = y * Lanes(std::numbers::log2e) + rounder;
     const Lanes k = biased - rounder;
-    const Lanes r = y - k * Lanes(0x1.62e42feep-1) - k * Lanes(0x1.a39ef35793c76p-33);
+    const Lanes r = y - k * ln2_high - k * ln2_low;
     const Lanes two_to_k = std::bit_cast<Doubles>(std::bit_cast<Bits>(biased.v) << 52);
     const Lanes r2 = r * r;
     const Lanes even = (r2 * 30.0 + Lanes(3360.0)) * r2 + Lanes(30240.0);

@@ -29,6 +29,8 @@ class Activity {
         if (fixed_) {
             packing_.scatter(seat, switching_, 0.5,
                              [&](std::size_t i) { return rule_.fixed_switching(i); });
+        } else {
+            switching_.assign(packing_.rows(), 0.5); // rows without input keep this
         }
         // Identical neurons would stay identical to the last bit, even on a saddle that any noise
         // leaves. A W-method allows each a slightly different Jacobian, which supplies that noise.
@@ -52,18 +54,25 @@ class Activity {
         selection_.evaluate(rho_.data(), linearize);
     }
 
-    EVOHEBB_INLINE void rates(Rows rows, const Lanes* input, Lanes* k) const {
+    /// Turns the inputs Y into M, unless M is fixed.
+    EVOHEBB_INLINE void respond(Rows rows, const Lanes* input) {
+        for (std::size_t row = rows.begin; row < rows.end && !fixed_; ++row) {
+            switching_[row] = falling_logistic(input[row]);
+        }
+    }
+
+    EVOHEBB_INLINE void rates(Rows rows, Lanes* k) const {
         for (std::size_t row = rows.begin; row < rows.end; ++row) {
-            k[row] = rate(row, switching(row, input));
+            k[row] = rate(row, switching_[row]);
         }
     }
 
     /// Solves the diagonal part. The first stage (N = 0) also takes the Jacobian.
     template <std::size_t N>
-    EVOHEBB_INLINE void solve_diagonal(Rows rows, Lanes sigma, const Lanes* input,
-                                       const Lanes* input_change, const Sum<N> extra, Lanes* k) {
+    EVOHEBB_INLINE void solve_diagonal(Rows rows, Lanes sigma, const Lanes* input_change,
+                                       const Sum<N> extra, Lanes* k) {
         for (std::size_t row = rows.begin; row < rows.end; ++row) {
-            const Lanes m = switching(row, input);
+            const Lanes m = switching_[row];
             if constexpr (N == 0) {
                 linearize(row, sigma, m);
             }
@@ -108,13 +117,6 @@ class Activity {
     }
 
   private:
-    [[nodiscard]] EVOHEBB_INLINE Lanes switching(std::size_t row, const Lanes* input) const {
-        if (fixed_) {
-            return switching_[row];
-        }
-        return row < packing_.wired_rows() ? falling_logistic(input[row]) : 0.5;
-    }
-
     [[nodiscard]] EVOHEBB_INLINE Lanes rate(std::size_t row, Lanes m) const {
         const Lanes rho = rho_[row];
         const Product selected = (rho - rho * rho) * selection_.gradient(row);

@@ -17,7 +17,7 @@ template <class Weights> class System {
         packing_.load(seat, state);
         activity_.load(seat, landscape);
         weights_.load();
-        input_.assign(packing_.rows(), 0.0);
+        input_.resize(packing_.rows());
         input_change_.assign(packing_.rows(), 0.0);
         for (std::size_t part = 0; part < shares_.size(); ++part) {
             const Rows rows = packing_.share(part, shares_.size());
@@ -35,7 +35,8 @@ template <class Weights> class System {
         activity_.enter(shift, false);
         team_.run([&, k](std::size_t part) {
             weights_.rates(shares_[part].wired, activity_.x(), shift, input_.data(), k);
-            activity_.rates(shares_[part].rows, input_.data(), k);
+            activity_.respond(shares_[part].wired, input_.data());
+            activity_.rates(shares_[part].rows, k);
         });
     }
 
@@ -48,8 +49,8 @@ template <class Weights> class System {
         team_.run([&, sigma, k](std::size_t part) {
             weights_.implicit_stage(shares_[part].wired, activity_.x(), sigma, shift, extra,
                                     input_.data(), input_change_.data(), k);
-            activity_.solve_diagonal(shares_[part].rows, sigma, input_.data(), input_change_.data(),
-                                     extra, k);
+            activity_.respond(shares_[part].wired, input_.data());
+            activity_.solve_diagonal(shares_[part].rows, sigma, input_change_.data(), extra, k);
         });
         activity_.solve_rank_one(N == 0, k);
     }
