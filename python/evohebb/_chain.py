@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _checks as check
-from . import _core, _history
+from . import _core, _history, _limits
 from ._checks import Floats
 from ._files.absent import AbsentLandscape, built_or_flat
 from ._files.origin import Origin, warn
@@ -68,10 +68,13 @@ class Chain:
         self._origins = origins or (Origin.now(recipe.instruction_set),)
         # What would compute further steps, and need not be what computed the last.
         self._next_origin = origins[-1].nearest() if origins else self._origins[0]
+        network = recipe.wiring.network
+        values = plasticity.candidates * (network.neurons + network.arcs)
+        _limits.require(values, _limits.RECORDED_VALUES, "values per step", "use fewer candidates")
         self._phases = phases(recipe.model.landscape, plasticity, schedule)
         self._series: dict[str, _history.Series] = {}
         if progress is None:  # step −1: even the first round is still to come
-            start = (recipe.wiring.network, recipe.rho0, recipe.weights0, -1, _core.History())
+            start = (network, recipe.rho0, recipe.weights0, -1, _core.History())
         else:
             *work, rounds = progress.stats
             history = _core.History(progress.changes, progress.events, rounds, _core.Stats(*work))

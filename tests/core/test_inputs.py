@@ -157,6 +157,12 @@ def test_the_smallest_cases(graph, share, solver):
         (lambda: eh.learn_many(MODEL, RING), "single graph"),
         (lambda: eh.learn_many(MODEL, [RING] * 2, rho0=[0.5]), "1 entries for 2 graphs"),
         (lambda: eh.learn_many(MODEL, [RING] * 2, rho0=[0.5, 2]), "round 1: rho0"),
+        (
+            lambda: eh.evolve(
+                MODEL, sparse.eye_array(10**6), plasticity=eh.Plasticity(candidates=5000)
+            ),
+            "fewer candidates",
+        ),
         (lambda: eh.evolve(MODEL, RING, -1), "steps must be at least 0"),
         (lambda: eh.evolve(MODEL, RING, 2.5), "steps must be a whole number"),
         (lambda: eh.evolve(MODEL, RING, 1e12), "steps is more than the limit"),

@@ -14,6 +14,7 @@ import io
 import os
 import reprlib
 import shutil
+import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, TypeAlias
@@ -112,7 +113,10 @@ def write(dataset: xr.Dataset, path: Path, kind: str) -> None:
         if variable.dtype.kind in "biuf" and variable.size > 256
     }
     image = io.BytesIO()
-    dataset.to_netcdf(image, engine="h5netcdf", encoding=packed)
+    # While a Dask client is open, xarray would ask its scheduler for a lock on the file, and fail.
+    dask = sys.modules.get("dask")
+    with dask.config.set(scheduler="synchronous") if dask else contextlib.nullcontext():
+        dataset.to_netcdf(image, engine="h5netcdf", encoding=packed)
     write_image(image, path)
 
 

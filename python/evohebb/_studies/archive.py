@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -102,13 +101,6 @@ def read_description(study: xr.Dataset, source: object = "the study") -> Descrip
         ) from None
     except (KeyError, TypeError, ValueError) as error:
         raise disk.BadFileError(f"{source} is damaged: its parameters are not whole") from error
-
-
-def write(study: xr.Dataset, path: Path) -> None:
-    # While a Dask client is open, xarray would ask its scheduler for a lock on the file, and fail.
-    dask = sys.modules.get("dask")
-    with dask.config.set(scheduler="synchronous") if dask else contextlib.nullcontext():
-        disk.write(study, path, "study")
 
 
 def warn_of_other_version(study: xr.Dataset) -> None:

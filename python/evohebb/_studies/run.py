@@ -188,7 +188,7 @@ class _Run:
     def _save(self) -> None:
         if self._path is not None and self._stale:
             start = time.monotonic()
-            archive.write(self._table.to_dataset(self._attributes), self._path)
+            disk.write(self._table.to_dataset(self._attributes), self._path, "study")
             self._saved, self._stale = int(self._table.finished.sum()), False
             self._due = start + (time.monotonic() - start) / SHARE
 
