@@ -69,11 +69,13 @@ def test_paths_start_from_the_files_folder(shell):
         ("density = 0.2", "density in run.toml has no effect"),
         ("config = 'run.toml'", "another config"),
         ("[[schedule]]\ncost = 1", "has no step"),
+        ("# nothing", "has no settings"),
+        ("cost =\N{NO-BREAK SPACE}1", "invisible character"),
         ("\0", "give a TOML file"),
     ],
 )
 def test_mistakes_in_a_file(shell, text, message):
-    Path("run.toml").write_text(text)
+    Path("run.toml").write_text(text, "utf-8")
     code, out, err = shell.run("evolve --config run.toml")
     assert (code, out) == (2, "")
     assert message in err

@@ -125,6 +125,7 @@ LEARNING = {
     "groups": Option(WHOLE, "Simulate this many groups, in place of the mean field."),
     **GROUPS,
 }
+ROUND = {"Graph": GRAPH, "Task": TASK, "Learning": LEARNING}
 SOLVER = _fields(
     Integration,
     t_end="The length of a learning round.",

@@ -92,6 +92,6 @@ def show_run(
     facts |= {"threads": threads, "seconds": round(seconds, 3)}
     if "scheduler" in settings:
         where, facts["threads"] = f"the cluster at {settings['scheduler']}", None
-    took = f"{seconds:.3f}" if seconds < 1 else f"{seconds:,.1f}"
+    took = f"{max(seconds, 1e-4):.2g}" if seconds < 1 else f"{seconds:,.1f}"
     ran = f"{took} s, with {facts['instruction_set']} vectors on {where}"
     show(settings, facts, lines + rows(time=ran, saved=str(settings.get("out", ""))))

@@ -27,7 +27,6 @@ from ._tasks import own_landscape
 from ._values import ENTRIES, NUMBERS, WHOLE
 
 _SPECULATION = Option(WHOLE, "Rounds solved ahead of the decisions. It changes no result.", "auto")
-ROUND = {"Graph": options.GRAPH, "Task": options.TASK, "Learning": options.LEARNING}
 
 
 @command(
@@ -36,7 +35,7 @@ ROUND = {"Graph": options.GRAPH, "Task": options.TASK, "Learning": options.LEARN
             "Save the state as netCDF.",
             save_at=Option(NUMBERS, "Times at which --out also keeps the state: 1,10,100."),
         ),
-        **ROUND,
+        **options.ROUND,
         "Solver": options.SOLVER,
     },
     "evohebb learn --neurons 20 --target 15 --plot round.png",
@@ -64,7 +63,7 @@ def learn(settings: Settings) -> None:
 @command(
     {
         "Run": options.run("Save the chain as netCDF, as it goes.", speculation=_SPECULATION),
-        **ROUND,
+        **options.ROUND,
         "Rewiring": options.REWIRING,
         "Solver": options.SOLVER,
     },

@@ -103,6 +103,8 @@ def read_table(path: Path, command: str) -> dict[str, Any]:
             if key in table:
                 raise ValueError(f"{path} has {key} twice; keep one")
             table[key] = value
+    if not table:
+        raise ValueError(f"{path} has no settings; write lines like cost = 0.1")
     return table
 
 
@@ -126,7 +128,8 @@ def _read_toml(path: Path) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         number = re.search(r"at line (\d+)", str(error))
         line = text.rstrip().split("\n")[: int(number[1]) if number else None][-1].strip()
+        line = line if line.isprintable() else f"{line!r}, with an invisible character"
         raise ValueError(
-            f"{path} is not valid TOML: {error}: {line:.80}\nWrite lines like cost = 0.1 and "
+            f"{path} is not valid TOML: {error}: {line:.120}\nWrite lines like cost = 0.1 and "
             "graph = 'worm.csv', with text in straight quotes and each key once."
         ) from None

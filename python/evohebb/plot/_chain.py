@@ -45,6 +45,7 @@ def active(chain: Chain, ax: Axes | None = None) -> Axes:
     ]
     if targets:
         ax.hlines(*np.transpose(targets), color=INK, linestyle=":", linewidth=1, label="target")
+        note(ax, "dotted: target")
     return _counts(ax, "active neurons")
 
 

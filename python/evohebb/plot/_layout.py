@@ -28,7 +28,7 @@ def layout(neurons: int, sources: Indices, targets: Indices) -> Floats:
     """Places in about the unit disc: a circle for few neurons, and else a layout by forces."""
     if neurons <= MOST_ON_CIRCLE:
         turns = 2 * np.pi * np.arange(neurons) / neurons
-        return np.column_stack([np.sin(turns), np.cos(turns)]) * (neurons > 1)
+        return np.asarray(np.c_[np.sin(turns), np.cos(turns)] * (neurons > 1))
     # A sunflower spiral fills the disc evenly. Neurons without synapses keep its outer seeds.
     linked = degrees(neurons, sources, targets) > 0
     rank = np.argsort(np.argsort(~linked, kind="stable"))

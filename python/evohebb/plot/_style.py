@@ -29,7 +29,12 @@ def axes(ax: Axes | None) -> Axes:
 
 
 def note(ax: Axes, text: str) -> None:
-    """Say above the plot what it leaves out."""
+    """Say above the plot how to read it, or what it leaves out."""
+    for earlier in ax.texts:
+        if earlier.get_gid() == "note":
+            if text not in earlier.get_text():
+                earlier.set_text(f"{earlier.get_text()}; {text}")
+            return
     ax.annotate(
         text,
         (1, 1),
@@ -40,6 +45,7 @@ def note(ax: Axes, text: str) -> None:
         va="bottom",
         color=GREY,
         fontsize="small",
+        gid="note",
     )
 
 
