@@ -77,6 +77,8 @@ def main() -> None:
         peers = PEERS | {name: pkgutil.resolve_name(name) for name in arguments.solver}
     except (ImportError, AttributeError, ValueError) as error:
         parser.error(f"--solver must name a function like my_module:solve ({error})")
+    if arguments.tiny:
+        del peers["SciPy RK45"]  # seconds per round; the part "rk45" runs it briefly
     arguments.out.mkdir(parents=True, exist_ok=True)
 
     results: dict[str, Any] = {

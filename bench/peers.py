@@ -14,7 +14,7 @@ import numba
 import numpy as np
 from scipy.integrate import odeint, solve_ivp
 
-from .problems import T_END, Floats, Round, jacobian, rates, write_jacobian, write_rates
+from .problems import T_END, Floats, Round, compiled, jacobian, rates, write_jacobian, write_rates
 
 Peer = Callable[[Round, float], Floats]
 
@@ -34,14 +34,15 @@ def scipy_lsoda(problem: Round, rtol: float) -> Floats:
 
 def scipy_rk45(problem: Round, rtol: float, t_end: float = T_END) -> Floats:
     options = {"rtol": rtol, "atol": atol(rtol), "t_eval": [t_end], "args": (problem.wiring,)}
-    return solve_ivp(rates, (0, t_end), problem.start, "RK45", **options).y[:, -1]
+    result = solve_ivp(rates, (0, t_end), problem.start, "RK45", **options)
+    return result.y[:, -1] if result.success else np.full_like(problem.start, np.nan)
 
 
 @functools.cache
 def _numbalsoda() -> tuple[Any, Any]:
     from numbalsoda import lsoda, lsoda_sig
 
-    @numba.cfunc(lsoda_sig, fastmath=True)
+    @numba.cfunc(lsoda_sig, fastmath=True, error_model="numpy")
     def rhs(_t: float, y: Any, out: Any, data: Any) -> None:
         write_rates(y, out, numba.carray(data, 2**30).view(np.int64))
 
@@ -55,12 +56,12 @@ def numbalsoda(problem: Round, rtol: float) -> Floats:
     return lsoda(rhs.address, problem.start, TIMES, data, rtol, atol(rtol), MAX_STEPS)[0][-1]
 
 
-@numba.njit(fastmath=True)
+@compiled
 def _cvode_rates(_t: float, y: Floats, out: Floats, data: Any) -> None:
     write_rates(y, out, data[0])
 
 
-@numba.njit(fastmath=True)
+@compiled
 def _cvode_jacobian(_t: float, y: Floats, _rates: Floats, out: Floats, data: Any) -> None:
     write_jacobian(y, out, data[0])
 

@@ -21,6 +21,8 @@ except ImportError:
 
 Floats = NDArray[np.float64]
 
+compiled = njit(fastmath=True, error_model="numpy")
+
 STRENGTH, TARGET, LEARNING_RATE, T_END = 10.0, 7.0, 0.01, 10_000.0
 MODEL = eh.Model(eh.Stabilizing(STRENGTH, TARGET), LEARNING_RATE)
 COST = 0.034
@@ -59,7 +61,7 @@ class Round:
         return bool(abs(state[: self.neurons] - self.tight).max() <= 1e-4)
 
 
-@njit(fastmath=True)
+@compiled
 def write_rates(y: Floats, out: Floats, wiring: NDArray[np.int64]) -> None:
     n = wiring[0]
     miss = -TARGET
@@ -76,14 +78,14 @@ def write_rates(y: Floats, out: Floats, wiring: NDArray[np.int64]) -> None:
             out[n + arc] = LEARNING_RATE * field * (x_j - y[n + arc] * field)
 
 
-@njit(fastmath=True)
+@compiled
 def rates(_t: float, y: Floats, wiring: NDArray[np.int64]) -> Floats:
     out = np.empty_like(y)
     write_rates(y, out, wiring)
     return out
 
 
-@njit(fastmath=True)
+@compiled
 def write_jacobian(y: Floats, out: Floats, wiring: NDArray[np.int64]) -> None:
     n = wiring[0]
     sources = wiring[2 + n :]
@@ -109,7 +111,7 @@ def write_jacobian(y: Floats, out: Floats, wiring: NDArray[np.int64]) -> None:
             out[n + arc, n + arc] -= LEARNING_RATE * field**2
 
 
-@njit(fastmath=True)
+@compiled
 def jacobian(_t: float, y: Floats, wiring: NDArray[np.int64]) -> Floats:
     out = np.empty((len(y), len(y)))
     write_jacobian(y, out, wiring)
