@@ -40,15 +40,15 @@ def searches(steps, rounds):
 
 
 def sizes(target, cut):
-    """Success at N = 2, at N = 16 and in the mean field."""
+    """Success at N = 4, at N = 16 and in the mean field."""
     means = np.array([target, cut])
     variables = {
-        "success": noisy(("task", "copying", "size"), means[:, None, :2], 0.02),
+        "success": noisy(("task", "copying", "size"), means[:, None, :2].repeat(2, axis=1), 0.02),
         "mean_field_success": noisy(("task",), means[:, 2], 0.02),
     }
     variables |= {name.replace("success", "shortfall"): value for name, value in variables.items()}
     return xr.Dataset(
-        variables, {"task": list(groups.TASKS), "copying": ["neurons"], "size": [2, 16]}
+        variables, {"task": list(groups.TASKS), "copying": ["neurons", "whole"], "size": [4, 16]}
     )
 
 
@@ -87,8 +87,8 @@ def test_the_answers_follow_the_data():
     assert "Per step: yes" in text
     assert "Per round: no" in text
     text = groups.answer.answer(sizes(UP, BEST))
-    assert "Target output: no" in text
-    assert "Largest cut: yes. Success is highest at N = 16" in text
+    assert "Target output, with free recombination: no" in text
+    assert "Largest cut, with free recombination: yes. Success is highest at N = 16" in text
 
 
 def test_searches_that_were_cut_off_are_counted():

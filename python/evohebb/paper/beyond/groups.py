@@ -1,8 +1,8 @@
 """The best number of groups.
 
-Single rounds of 16 neurons on Erdős–Rényi graphs of mean degree 4, from ρ ~ U(0, 0.01), with
-S = 5, λ = 0.01, τ = 0.05 and t = 300. The tasks are the paper's, with T = 12, and the largest cut
-of a random 5-regular graph, which has many local peaks. Over the last fifth of the round: (A, B)
+Single rounds on Erdős–Rényi graphs of mean degree 4, from ρ ~ U(0, 0.01), with S = 5, λ = 0.05,
+τ = 0.01 and t = 80. The tasks are the paper's (10 neurons, T = 7), and the largest cut of a random
+5-regular graph (16 neurons), which has many local peaks. Over the last fifth of the round: (A, B)
 how often the neurons with ρ > ½ form a best pattern, and (C, D) how far log W falls short of that
 pattern's. Bars are 95% intervals. The mean field is the limit of free recombination only.
 """
@@ -22,8 +22,8 @@ import evohebb as eh
 from .._frame import Finding, Run, claim, question, stack, style
 from ._paired import higher_mean, yes_or_no
 
-NEURONS, TARGET, STRENGTH = 16, 12, 5
-GRAPH = eh.Topology("erdos-renyi", NEURONS, density=4 / (NEURONS - 1))
+TARGET, STRENGTH = 7, 5
+NEURONS = {"target": 10, "cut": 16}
 TASKS = {"target": "Target output", "cut": "Largest cut"}
 COPYING = {"neurons": "free recombination", "whole": "whole groups", "gating": "gating"}
 
@@ -32,27 +32,31 @@ def task(name: str, seed: int) -> tuple[eh.Landscape, Callable[[Any], Any], floa
     """The landscape, the log fitness of patterns (neuron × pattern), and the highest there is."""
     if name == "target":
         return eh.Stabilizing(STRENGTH, TARGET), lambda on: -STRENGTH * (sum(on) - TARGET) ** 2, 0
-    problem = nx.random_regular_graph(5, NEURONS, seed)
+    n = NEURONS[name]
+    problem = nx.random_regular_graph(5, n, seed)
 
     def cut(on: Any) -> Any:
         return STRENGTH * np.sum([on[u] != on[v] for u, v in problem.edges], axis=0)
 
-    patterns = np.indices((2,) * NEURONS, np.int8).reshape(NEURONS, -1)
+    patterns = np.indices((2,) * n, np.int8).reshape(n, -1)
     return eh.Pairwise.max_cut(problem, STRENGTH), cut, cut(patterns).max()
 
 
 def rounds(name: str, sizes: list[int], t_end: float, seed: int) -> list[tuple[float, float]]:
     """Success and shortfall of one replicate: in the mean field, then by copying and size."""
     landscape, log_fitness, best = task(name, seed)
-    rho0 = np.random.default_rng(seed).uniform(0, 0.01, NEURONS)
-    graph, times = GRAPH.graph(seed), np.linspace(0.8 * t_end, t_end, 30)
+    n = NEURONS[name]
+    graph = eh.Topology("erdos-renyi", n, density=4 / (n - 1)).graph(seed)
+    rho0 = np.random.default_rng(seed).uniform(0, 0.01, n)
+    times = np.linspace(0.8 * t_end, t_end, 30)
+    # A longer generation would be quicker, but its bias alone makes large N fail the target.
     finite = [
-        eh.Groups(size, copying=copying, generation=0.05)  # type: ignore[arg-type]
+        eh.Groups(size, copying=copying, generation=0.01)  # type: ignore[arg-type]
         for copying, size in itertools.product(COPYING, sizes)
     ]
     results = []
     for groups in (None, *finite):
-        model = eh.Model(landscape, groups=groups)
+        model = eh.Model(landscape, 0.05, groups=groups)
         state = eh.learn(model, graph, rho0=rho0, seed=seed, t_end=t_end, save_at=times, threads=1)
         assert state.trajectory is not None
         success = np.mean(log_fitness(state.trajectory.rho.T > 0.5) == best)
@@ -61,11 +65,11 @@ def rounds(name: str, sizes: list[int], t_end: float, seed: int) -> list[tuple[f
 
 
 def measure(run: Run) -> xr.Dataset:
-    sizes = run.size([2, 4, 8, 16, 32, 64, 128, 256], quick=[2, 16, 64])
+    sizes = run.size([4, 16, 64, 256, 1024], quick=[4, 16, 64])
     parts = []
     for name in run.each(TASKS):
-        replicate, runs = partial(rounds, name, sizes, run.size(300, quick=20)), []
-        for _ in run.each(range(run.size(8, quick=1))):
+        replicate, runs = partial(rounds, name, sizes, run.size(80, quick=4)), []
+        for _ in run.each(range(run.size(5, quick=1))):
             runs += run.map(replicate, run.seeds(run.size(8, quick=3)))
         part = xr.Dataset(coords={"copying": list(COPYING), "size": sizes})
         for variable, values in zip(("success", "shortfall"), np.transpose(runs), strict=True):
@@ -86,9 +90,9 @@ def draw(data: xr.Dataset) -> Figure:
             style.means(ax, sizes, own[variable].sel(copying=copying), label=label, marker=marker)
         limit = own[f"mean_field_{variable}"].values[None]
         style.means(ax, [3 * sizes[-1]], limit, color=style.BLACK, ls="", label="mean field")
-        style.log_scale(ax, "xy" if variable == "shortfall" else "x")
+        style.log_scale(ax)
         ax.set_xticks([*sizes, 3 * sizes[-1]], [*map(str, sizes), "∞"])
-        ax.set(xlabel="groups, N", ylabel="shortfall of log W")
+        ax.set(xlabel="groups, N", ylabel="shortfall of log W", ylim=(0, None))
         if variable == "success":
             ax.set(ylabel="share of the time at a best pattern", ylim=(-0.03, 1.03))
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
@@ -111,7 +115,7 @@ def best_size(data: xr.Dataset, name: str) -> Finding:
 
 
 BEST = (
-    "With free recombination, some N is at a best pattern more often than both N = 2 and the mean "
+    "With free recombination, some N is at a best pattern more often than both N = 4 and the mean "
     "field (paired t-tests, p < 0.05 after Bonferroni's correction)."
 )
 
@@ -128,8 +132,12 @@ def on_the_cut(data: xr.Dataset) -> Finding:
 
 @question("Is there a best number of groups?")
 def answer(data: xr.Dataset) -> str:
-    findings = (best_size(data, name) for name in TASKS)
-    return " ".join(
-        f"{title}: {yes_or_no(holds)}. {text}"
-        for title, (holds, text) in zip(TASKS.values(), findings, strict=True)
-    )
+    parts = []
+    for name, title in TASKS.items():
+        holds, text = best_size(data, name)
+        whole = data["success"].sel(task=name, copying="whole").mean("replicate")
+        parts.append(
+            f"{title}, with free recombination: {yes_or_no(holds)}. {text} With whole groups "
+            f"copied, success is highest at N = {whole.idxmax().item():g}: {whole.max().item():.0%}."
+        )
+    return " ".join(parts)
