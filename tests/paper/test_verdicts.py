@@ -17,13 +17,14 @@ def sample(mean):
 
 
 def readings(*outcomes):
-    holds, firm = zip(*outcomes, strict=True)
-    each = ("claim", "reading")
-    coords = {"claim": [positive.text], "reading": [f"r{k}" for k in range(len(holds))]}
-    return xr.Dataset({"holds": (each, [list(holds)]), "firm": (each, [list(firm)])}, coords)
+    columns = zip(("holds", "firm", "provisional"), zip(*outcomes, strict=True), strict=True)
+    coords = {"claim": [positive.text], "reading": [f"r{k}" for k in range(len(outcomes))]}
+    return xr.Dataset({name: (("claim", "reading"), [list(row)]) for name, row in columns}, coords)
 
 
-HOLDS, FAILS, JUST_HOLDS, JUST_FAILS = (True, True), (False, True), (True, False), (False, False)
+HOLDS, JUST_HOLDS = (True, True, False), (True, False, False)
+FAILS, JUST_FAILS = (False, True, False), (False, False, False)
+FAILS_SO_FAR = (False, True, True)
 
 
 @pytest.mark.parametrize(
@@ -40,6 +41,7 @@ HOLDS, FAILS, JUST_HOLDS, JUST_FAILS = (True, True), (False, True), (True, False
         (0.1, [HOLDS, FAILS], "depends", False),
         (2, [HOLDS, JUST_HOLDS], "holds", True),
         (2, [HOLDS, JUST_FAILS], "depends", True),
+        (2, [HOLDS, FAILS_SO_FAR], "depends", True),
         (-2, [JUST_HOLDS, FAILS], "depends", True),
     ],
 )
@@ -50,6 +52,6 @@ def test_verdict(mean, others, verdict, unsettled):
     assert "fitted" in entry["criterion"]
 
 
-def test_the_contrary_readings_are_named():
-    measured = decide("x", positive, sample(2), readings(FAILS, HOLDS, FAILS)).measured
-    assert measured.endswith("fails for: r0, r2.")
+def test_the_contrary_and_the_drifting_readings_are_named():
+    measured = decide("x", positive, sample(2), readings(FAILS, HOLDS, FAILS_SO_FAR)).measured
+    assert measured.endswith("fails for: r0, r2. Some chains still drift for: r2.")

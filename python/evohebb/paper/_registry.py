@@ -33,7 +33,7 @@ SECTIONS: dict[str, tuple[str, tuple[str, ...]]] = {
         ("recall", "topology", "impasse", "targets", "degrees", "lifetimes", "information"),
     ),
     "What the paper could not afford": ("_experiments", ("sensitivity", "survival", "scaling")),
-    "Past the paper": ("beyond", ()),
+    "Past the paper": ("beyond", ("changing", "competing", "groups")),
 }
 
 NAMES: tuple[str, ...] = tuple(name for _, names in SECTIONS.values() for name in names)

@@ -57,18 +57,22 @@ def report(done: Mapping[str, xr.Dataset], progress: bool) -> list[Report]:
 def decide(name: str, claim: Claim, data: xr.Dataset, sensitivity: xr.Dataset | None) -> Verdict:
     """A claim depends if it holds under one reading and fails under another."""
     own = claim.judge(data)
-    notes, outcomes = [own.measured], [(own.holds, own.firm)]
+    notes, outcomes = [own.measured], [(own.holds, own.firm, False)]
     if sensitivity is not None and claim.text in sensitivity["claim"]:
         row = sensitivity.sel(claim=claim.text)
-        outcomes += zip(row["holds"].values.tolist(), row["firm"].values.tolist(), strict=True)
+        columns = (row[name].values.tolist() for name in ("holds", "firm", "provisional"))
+        outcomes += zip(*columns, strict=True)
         notes.append(_across(own.holds, row))
+        if (drifting := row["reading"].values[row["provisional"].values]).size:
+            notes.append(f"Some chains still drift for: {', '.join(drifting)}.")
     elif claim.fitted:
         notes.append("Only the default reading was tried.")
 
     verdict: Literal["holds", "fails", "depends"] = "holds" if own.holds else "fails"
-    settled = all(firm for _, firm in outcomes)
-    if any(holds != own.holds for holds, _ in outcomes):
-        verdict, settled = "depends", (True, True) in outcomes and (False, True) in outcomes
+    settled = all(firm for _, firm, _ in outcomes)
+    if any(holds != own.holds for holds, _, _ in outcomes):
+        proven = {holds for holds, firm, provisional in outcomes if firm and not provisional}
+        verdict, settled = "depends", len(proven) == 2
     if data.attrs.get("quick"):
         notes.append(QUICK)
     if not settled:

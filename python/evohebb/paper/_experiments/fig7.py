@@ -24,7 +24,7 @@ def measure(run: Run) -> xr.Dataset:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    titles = ("Course", "Stationary fitness", "Switching")
+    titles = ("Course of fitness", "Fitness at the end", "Switching")
     figure, (left, middle, right) = style.figure(*titles, size=(3.6, 3.7))
     draw_courses(left, data)
     left.set_ylim(0, 0.76)
@@ -32,7 +32,7 @@ def draw(data: xr.Dataset) -> Figure:
 
     against_cost(middle, np.exp(data["log_fitness"]), color=style.BLACK)
     middle.set(xlabel="cost per synapse k", ylabel="fitness W / max W", ylim=(0, 0.76))
-    small = style.inset(middle, (0.55, 0.6, 0.44, 0.39), "k", "")
+    small = style.inset(middle, (0.52, 0.6, 0.44, 0.39), "k", "")
     for values, colour, label, place in (
         (data["connected"], style.GREEN, "connected neurons", (0.22, 0.93)),
         (data["n_synapses"] / 5, style.BLACK, "degree", (0.55, 0.36)),

@@ -56,7 +56,7 @@ def steps_per_removal(chain: eh.Chain) -> float:
 
 def draw(data: xr.Dataset) -> Figure:
     figure, (left, middle, right) = style.figure(
-        "Spread", "Cost", "Other parameters", size=(3.6, 3.5)
+        "Spread", "Cost", "Other parameters", size=(3.7, 3.5)
     )
     costs, chains = data["cost"].values, data.sizes["replicate"]
     for (period, marker), lifetimes in zip(PERIODS.items(), removed(data), strict=True):
@@ -80,7 +80,7 @@ def draw(data: xr.Dataset) -> Figure:
     right.set_xticks([4 * k + j for k in range(4) for j in range(3)], data["value"].values.ravel())
     right.set_xticks(4 * np.arange(4) + 1.001, SYMBOLS.values(), minor=True)
     right.tick_params(axis="x", which="minor", length=0, pad=18, labelsize=9)
-    right.tick_params(axis="x", which="major", labelsize=7)
+    right.tick_params(axis="x", which="major", labelsize=6.5)
     right.set(ylabel="steps lived per removal", ylim=(0, None))
     return figure
 

@@ -67,7 +67,9 @@ def draw(data: xr.Dataset) -> Figure:
         style.log_scale(ax, "xy")
         ax.set(xlabel="cost per synapse k", ylabel="p", ylim=(0.008, 1.2))
     axes[0].set(xlabel="mean lifetime (steps)", ylabel="standard deviation (steps)")
-    period_legend(axes[0], *(Patch(color=c, label=f"T = {t}") for t, c in COLOURS.items()))
+    period_legend(
+        axes[0], *(Patch(color=c, label=f"T = {t}") for t, c in COLOURS.items()), loc="lower right"
+    )
     style.log_scale(axes[1])
     axes[1].set(xlabel="cost per synapse k", ylabel="mean lifetime (steps)")
     return figure
@@ -82,8 +84,9 @@ def tests_vary(data: xr.Dataset) -> Finding:
     p = data["p"].values[np.isfinite(data["p"].values)]
     share = np.sum(p < 0.05) / max(len(p), 1)
     return 0.1 <= share <= 0.9, (
-        f"{share:.0%} of {len(p)} reject. Another {data['p'].size - len(p)} chains removed no "
-        "early synapse, or no late one."
+        f"{np.sum(p < 0.05)} of {len(p)} reject, and p runs from {p.min(initial=1):.1g} to "
+        f"{p.max(initial=0):.1g}. Another {data['p'].size - len(p)} chains removed no early "
+        "synapse, or no late one."
     )
 
 

@@ -2,8 +2,8 @@
 
 Twelve of fig5's chains per size, (A) with the paper's T = 7 and (B) with T at 70% of the neurons.
 A chain has arrived when exactly T neurons are active and log W > −n/4. Chains that had not arrived
-by step 20,000 are counted above the dashed line. The solid line is a power law with log-normal
-scatter, fitted by maximum likelihood with those chains as censored.
+by step 20,000 are counted above the dashed line. The solid line is a power law for the median
+chain, fitted with those chains as censored.
 """
 
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from scipy import optimize, special
+from scipy import optimize
 
 import evohebb as eh
 
@@ -59,16 +59,15 @@ class PowerLaw(NamedTuple):
 
 
 def fit(data: xr.Dataset) -> PowerLaw:
+    """Powell's censored median regression. A mean would follow the few chains that get stuck."""
     steps, limit = data["arrival"].values, float(data["limit"])
     x = np.log(data["n"].values / 30).repeat(steps.shape[1])  # centred, which eases the search
-    y, never = np.log(np.clip(steps, 1, limit)).ravel(), np.isinf(steps).ravel()
+    y = np.log(np.clip(steps, 1, limit)).ravel()
 
-    def surprise(p: np.ndarray) -> float:
-        z = (y - p[0] * x - p[1]) / np.exp(p[2])
-        return float(np.sum(z[~never] ** 2 / 2 + p[2]) - np.sum(special.log_ndtr(-z[never])))
+    def distance(line: np.ndarray) -> float:
+        return float(abs(y - np.minimum(line[0] * x + line[1], np.log(limit))).sum())
 
-    start, bounds = [*np.polyfit(x, y, 1), 0.5], [(-30, 30), (-100, 100), (-5, 5)]
-    exponent, offset, _ = optimize.minimize(surprise, start, method="Nelder-Mead", bounds=bounds).x
+    exponent, offset = optimize.minimize(distance, np.polyfit(x, y, 1), method="Nelder-Mead").x
     return PowerLaw(np.exp(offset) / 30**exponent, exponent)
 
 
@@ -77,11 +76,12 @@ def draw(data: xr.Dataset) -> Figure:
     sizes, limit = data["n"].values, float(data["limit"])
     for ax, task in zip(axes, TASKS, strict=True):
         steps, law = data["arrival"].sel(task=task).values, fit(data.sel(task=task))
+        median = law.factor * sizes**law.exponent
         jittered = np.outer(sizes, np.geomspace(0.97, 1.03, steps.shape[1]))
         ax.plot(jittered.ravel(), steps.ravel(), "o", ms=3, alpha=0.7, label="one chain")
         ax.plot(
             sizes,
-            law.factor * sizes**law.exponent,
+            np.where(median <= limit, median, np.nan),
             color=style.BLACK,
             label=f"exponent {law.exponent:.2f}",
         )

@@ -1,9 +1,10 @@
 """Where each claim holds.
 
 The main claims about chains, under readings that the paper leaves open. Each column changes one
-default. Claims about cost use 10 chains per cost, of 5,000 steps, or of 20,000 where those still
-drift; lifetimes are taken from their first 1,000 steps. Claims about size use 8 of fig5's chains
-per n. A mark in brackets is unsettled: resampling the chains changes it, or they still drift.
+default. Claims about cost use 10 chains per cost, of 5,000 steps, or of 20,000 or 60,000 where
+shorter ones still drift; lifetimes are taken from their first 1,000 steps. Claims about size use 8
+of fig5's chains per n. A mark in brackets is unsettled: resampling the chains changes it. With an
+asterisk, the longest chains still drift at some cost.
 """
 
 from typing import Any
@@ -56,12 +57,13 @@ def measure(run: Run) -> xr.Dataset:
         cases = [(claim, free) for claim in OF_SIZE]
         cases += [(claim, costly) for claim in OF_STATIONARY_CHAINS + OF_LIFETIMES]
         holds, measured, firm = zip(*(claim.judge(data) for claim, data in cases), strict=True)
-        doubtful = [moving.any() and claim in OF_STATIONARY_CHAINS for claim, _ in cases]
+        provisional = [moving.any() and claim in OF_STATIONARY_CHAINS for claim, _ in cases]
         part = costly[[*STATIONARY, "steps"]].assign(
             claim=[claim.text for claim, _ in cases],
             holds=("claim", list(holds)),
             measured=("claim", list(measured)),
-            firm=("claim", np.array(firm) & ~np.array(doubtful)),
+            firm=("claim", list(firm)),
+            provisional=("claim", provisional),
             drifting=("cost", moving),
         )
         parts.append(part)
@@ -72,7 +74,7 @@ def settled_chains(run: Run, reading: str) -> xr.Dataset:
     """Chains at each cost, run again for longer where they still drift."""
     by_value: dict[float, xr.Dataset] = {}
     costs = list(COSTS)
-    for steps in run.size((5000, 20_000), quick=(300,)):
+    for steps in run.size((5000, 20_000, 60_000), quick=(300,)):
         data = by_cost(run, costs, run.size(10, quick=2), steps, **READINGS[reading])
         data = data.drop_dims("step").assign(steps=steps)
         by_value |= {cost: data.sel(cost=cost, drop=True) for cost in costs}
@@ -99,7 +101,8 @@ def draw(data: xr.Dataset) -> Figure:
             "ha": "center",
             "va": "center",
         }
-        ax.text(column + 0.5, row + 0.5, mark if sure else f"({mark})", **look)
+        star = "*" * int(data["provisional"].values[column, row])
+        ax.text(column + 0.5, row + 0.5, (mark if sure else f"({mark})") + star, **look)
     ax.set_xticks(np.arange(holds.shape[1]) + 0.5, data["reading"].values)
     ax.tick_params("x", rotation=40, labelrotation_mode="xtick")
     ax.set_yticks(np.arange(holds.shape[0]) + 0.5, data["claim"].values)

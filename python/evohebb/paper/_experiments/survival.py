@@ -3,8 +3,8 @@
 Six chains of 100,000 steps for each target from 1 to 9 and each of two costs, otherwise as in fig7.
 (A–I) Kaplan–Meier curves of the synapses born before step 200 (solid) and later (dashed), with 95%
 intervals. (J) The paper's statistic, the mean life of removed synapses, and (K) its test. (L) The
-log-rank test, which also counts synapses that outlast the run. In K and L, early synapses last
-longer above 0, and the grey band is not significant at 5%.
+log-rank test, which also counts synapses that outlast the run. Both compare within each chain.
+Above 0 early synapses last longer, and the grey band is not significant at 5%.
 """
 
 import warnings
@@ -19,6 +19,7 @@ import evohebb as eh
 from .._frame import Finding, Run, claim, question, stack, style
 from ._costs import EMPTY
 from ._lives import LATE, PERIODS, fill, period_legend
+from ._reckon import listing
 
 COLOURS = {0.034: style.BLUE, 0.215: style.RED}
 AGES = np.geomspace(1, 100_000, 101)
@@ -75,7 +76,7 @@ def combined(scores: xr.DataArray) -> np.ndarray:
 def draw(data: xr.Dataset) -> Figure:
     targets = data["target"].values
     titles = [*(f"T = {t}" for t in targets), "Removed synapses", "Mann–Whitney", "Log-rank"]
-    figure, axes = style.figure(*titles, columns=3, size=(3.2, 2.3))
+    figure, axes = style.figure(*titles, columns=3, size=(3.3, 2.3))
     *panels, means, ranks, logrank = axes
     for k, (cost, colour) in enumerate(COLOURS.items()):
         for (period, marker), dash in zip(PERIODS.items(), ("-", "--"), strict=True):
@@ -106,7 +107,11 @@ def draw(data: xr.Dataset) -> Figure:
 def tally(scores: xr.DataArray) -> str:
     z = combined(scores)
     longer, shorter = np.sum(z > SIGNIFICANT), np.sum(z < -SIGNIFICANT)
-    return f"longer in {longer} of {z.size} settings, and shorter in {shorter}"
+    each = listing(np.sum(z > SIGNIFICANT, axis=0))
+    return (
+        f"longer in {longer} of {z.size} settings ({each} of {len(z)} targets at costs "
+        f"{listing(COLOURS)}), and shorter in {shorter}"
+    )
 
 
 @claim(

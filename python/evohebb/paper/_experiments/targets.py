@@ -27,7 +27,7 @@ def measure(run: Run) -> xr.Dataset:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    titles = ("T = 4", "T = 5", "T = 10", "Stationary fitness", "Mean degree")
+    titles = ("T = 4", "T = 5", "T = 10", "Fitness at the end", "Mean degree")
     figure, axes = style.figure(*titles, columns=3, size=(3.3, 2.8))
     for ax, target in zip(axes, (4, 5, 10), strict=False):
         draw_courses(ax, data.sel(target=target))

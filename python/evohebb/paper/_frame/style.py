@@ -35,6 +35,7 @@ SETTINGS: dict[Any, Any] = {
     "axes.titleweight": "bold",
     "axes.titley": 1.0,
     "errorbar.capsize": 2,
+    "figure.constrained_layout.w_pad": 0.08,
     "font.size": 9,
     "legend.fontsize": 7.5,
     "legend.frameon": False,
