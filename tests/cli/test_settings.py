@@ -146,3 +146,18 @@ def test_no_settings_end_in_a_traceback(shell, command, data):
     Path("run.toml").write_text("".join(f"{key} = {value}\n" for key, value in table.items()))
     code, out, err = shell.run(f"{command} --config run.toml --steps 1 --t-end 1")
     assert bool(out) if code == 0 else "error: " in err
+
+
+def test_headings_may_follow_the_help_and_the_python_objects(shell):
+    Path("run.toml").write_text(
+        "[topology]\nname = 'watts-strogatz'\nneurons = 8\nrewiring = 0.5\n"
+        "[model.landscape]\nname = 'directional'\nstrength = 2\n"
+        "[rewiring]\ncost = 0.1\nsteps = 5\n"
+        "[solver]\nname = 'rk45'\nt_end = 10\n"
+    )
+    shell("evolve --config run.toml --seed 1 --out run.nc")
+    graph, rest = eh.Topology("watts-strogatz", 8, rewiring=0.5), {"solver": "rk45", "t_end": 10}
+    expected = eh.evolve(
+        eh.Model(eh.Directional(2)), graph, 5, plasticity=eh.Plasticity(0.1), seed=1, **rest
+    )
+    assert eh.load("run.nc").to_xarray().identical(expected.to_xarray())

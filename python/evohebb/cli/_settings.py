@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import re
 import tomllib
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,8 @@ from ._options import Section
 from ._report import tell
 
 # Tables that only give a file some order. Their keys count as if they stood at the top.
-HEADINGS = ("graph", "task", "model", "learning", "solver", "plasticity", "run", "study", "evohebb")
+NAMED = ("landscape", "topology", "solver")  # under these, `name` is the setting of the heading
+HEADINGS = (*NAMED, "graph", "task", "model", "learning", "plasticity", "rewiring", "run", "study")
 LARGEST_FILE = 64 * 2**20
 
 
@@ -97,15 +98,23 @@ def nearest(word: str, options: Collection[str]) -> str | None:
 def read_table(path: Path, command: str) -> dict[str, Any]:
     """The file's settings, out from under their headings."""
     table: dict[str, Any] = {}
-    for heading, content in _read_toml(path).items():
-        grouped = isinstance(content, dict) and normal(heading) in (*HEADINGS, command)
-        for key, value in content.items() if grouped else [(heading, content)]:
-            if key in table:
-                raise ValueError(f"{path} has {key} twice; keep one")
-            table[key] = value
+    for key, value in _flat(_read_toml(path), (*HEADINGS, "evohebb", command)):
+        if key in table:
+            raise ValueError(f"{path} has {key} twice; keep one")
+        table[key] = value
     if not table:
         raise ValueError(f"{path} has no settings; write lines like cost = 0.1")
     return table
+
+
+def _flat(
+    table: Mapping[str, Any], headings: Collection[str], heading: str = ""
+) -> Iterator[tuple[str, Any]]:
+    for key, value in table.items():
+        if isinstance(value, dict) and normal(key) in headings:
+            yield from _flat(value, headings, normal(key))
+        else:
+            yield heading if heading in NAMED and normal(key) == "name" else key, value
 
 
 def _read_toml(path: Path) -> dict[str, Any]:
