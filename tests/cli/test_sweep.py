@@ -31,6 +31,14 @@ def test_flags_win_over_fixed_and_varied_keys(shell):
     assert eh.rerun_cell(study, strength=1, alpha=3).plasticity == eh.Plasticity(0.5, alpha=3)
 
 
+def test_a_varied_key_replaces_the_files_fixed_one_as_in_python(shell):
+    Path("study.toml").write_text("steps = 2\n[model]\ntarget = 7\n[vary]\ntarget = [4, 5]")
+    code, _, err = shell.run("sweep study.toml --seed 1 --out study.nc")
+    assert code == 0
+    assert "target in study.toml gives way" in err
+    assert eh.load("study.nc")["n_active"].isel(step=-1, replicate=0).to_numpy().tolist() == [4, 5]
+
+
 def test_tasks_and_schedules_vary(shell, own_task):
     text = """
         steps = 4

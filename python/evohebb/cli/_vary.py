@@ -126,10 +126,12 @@ def _axes(settings: Settings) -> dict[str, _Axis]:
             if by_flag:
                 source.flags.add(name)
             if name in settings:
-                if by_flag == (name in settings.flags):
+                if name in settings.flags:
+                    if not by_flag:
+                        continue
                     raise ValueError(f"{settings.spell(name)} has no effect, since it is varied")
                 if not by_flag:
-                    continue
+                    tell(f"warning: {settings.spell(name)} gives way to its values under [vary]")
                 del settings[name]
             labels = list(given) if isinstance(given, dict) else None
             values = list(given.values()) if isinstance(given, dict) else split(given)
