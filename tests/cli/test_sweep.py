@@ -39,6 +39,17 @@ def test_a_varied_key_replaces_the_files_fixed_one_as_in_python(shell):
     assert eh.load("study.nc")["n_active"].isel(step=-1, replicate=0).to_numpy().tolist() == [4, 5]
 
 
+@pytest.mark.parametrize(
+    "table",
+    ["{start = 0, stop = 1, num = 5}", "{from = 0, to = 1}", "{min = 0, max = 1, step = 0.1}"],
+)
+def test_a_range_is_not_taken_for_labelled_values(shell, table):
+    Path("study.toml").write_text(f"steps = 2\n[vary]\ncost = {table}")
+    code, _, err = shell.run("sweep study.toml")
+    assert code == 2
+    assert "looks like a range" in err
+
+
 def test_tasks_and_schedules_vary(shell, own_task):
     text = """
         steps = 4

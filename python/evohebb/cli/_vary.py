@@ -21,6 +21,7 @@ _VARIABLE = {
     if name not in (*options.READING, "steps")
 }
 _WHOLES = ("landscape", "schedule")  # whose values have settings of their own
+_RANGE_WORDS = {"start", "stop", "end", "from", "to", "by", "step", "num", "n", "count", "min"}
 
 
 @dataclasses.dataclass
@@ -134,6 +135,11 @@ def _axes(settings: Settings) -> dict[str, _Axis]:
                     tell(f"warning: {settings.spell(name)} gives way to its values under [vary]")
                 del settings[name]
             labels = list(given) if isinstance(given, dict) else None
+            if labels and len(_RANGE_WORDS.intersection(map(normal, labels))) > 1:
+                raise ValueError(
+                    f"{name} in {place} looks like a range, but the keys of a table are labels; "
+                    "list the values, as in [0, 0.5, 1]"
+                )
             values = list(given.values()) if isinstance(given, dict) else split(given)
             if not values:
                 raise ValueError(f"{name} in {place} is empty; give one value or more")
