@@ -136,8 +136,9 @@ def answer(data: xr.Dataset) -> str:
     for name, title in TASKS.items():
         holds, text = best_size(data, name)
         whole = data["success"].sel(task=name, copying="whole").mean("replicate")
+        size, success = whole.idxmax().item(), whole.max().item()
         parts.append(
             f"{title}, with free recombination: {yes_or_no(holds)}. {text} With whole groups "
-            f"copied, success is highest at N = {whole.idxmax().item():g}: {whole.max().item():.0%}."
+            f"copied, success is highest at N = {size:g}: {success:.0%}."
         )
     return " ".join(parts)
