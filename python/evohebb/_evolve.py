@@ -9,6 +9,8 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from . import _checks as check
 from . import _limits
 from ._chain import Callback, Chain, advance
@@ -170,7 +172,12 @@ def _run(chain: Chain, goal: int, effort: Effort, saver: Checkpoints | None) -> 
                 per_step = (time.monotonic() - start) / max(chain.steps - before, 1)
                 redraw = min(max(REDRAW_SECONDS, 50 * per_step), 20 * REDRAW_SECONDS)
                 update(max(chain.steps, 0))
-            if callback is not None and chain.steps >= pause and callback(chain):
+            if callback is not None and chain.steps >= pause and _is_true(callback(chain)):
                 break
             if saver:
                 saver.save_if_due()
+
+
+def _is_true(answer: object) -> bool:
+    """A lambda that only logs or draws returns something too, such as a count of bytes."""
+    return isinstance(answer, bool | np.bool_) and bool(answer)

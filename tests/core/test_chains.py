@@ -93,6 +93,11 @@ def test_a_callback_can_stop_the_chain():
     assert_array_equal(chain.log_fitness, evolve(75).log_fitness)
 
 
+@pytest.mark.parametrize(("answer", "steps"), [(np.True_, 0), (12, 5), ([1], 5), (np.ones(3), 5)])
+def test_only_true_stops_the_chain(answer, steps):
+    assert eh.evolve(MODEL, nx.empty_graph(10), 5, callback=lambda _: answer).steps == steps
+
+
 def test_the_first_round_is_that_of_learn():
     graph = nx.cycle_graph(10)
     chain = evolve(0, 5, graph)
