@@ -29,6 +29,7 @@ std::unique_ptr<Solver> make_solver(const Dynamics& dynamics, const Plan& plan) 
 
 /// How many of `at_once` rounds that are solved together turn out to be needed.
 double useful(const Workload& workload, std::size_t at_once) {
+    at_once = std::min(at_once, static_cast<std::size_t>(workload.rounds));
     const auto sure =
         static_cast<double>(std::clamp<std::size_t>(workload.independent, 1, at_once));
     const double depth = static_cast<double>(at_once) / sure;
@@ -83,18 +84,23 @@ Plan make_plan(const Workload& workload, const Dynamics& dynamics, std::size_t t
     plan.side_by_side = !dynamics.groups && !workload.trajectories && size < 600 &&
                         gain * useful(workload, lanes) > static_cast<double>(lanes);
 
-    // A thread takes about 100 µs to start, and a team must meet every few microseconds.
+    // A thread takes about 100 µs to start, and a round some microseconds to move between cores.
     const double worthwhile = 1 + workload.rounds * round_microseconds / 500;
     threads = static_cast<std::size_t>(std::min(static_cast<double>(threads), worthwhile));
     const std::size_t seats = plan.side_by_side ? lanes : 1;
-    while (plan.workers < threads &&
-           useful(workload, (plan.workers + 1) * seats) >
-               useful(workload, plan.workers * seats) + 0.4 * static_cast<double>(seats)) {
+    const double least_gain = std::min(0.9, 0.1 + 12 / round_microseconds);
+    const auto speed = [&](std::size_t workers) {
+        return useful(workload, workers * seats) / static_cast<double>(seats);
+    };
+    while (plan.workers < threads && speed(plan.workers + 1) > speed(plan.workers) + least_gain) {
         ++plan.workers;
     }
+
+    // A team meets five times per step, which only a large graph repays. A fifth of its work is
+    // left to one member.
     const std::size_t team =
-        dynamics.groups ? 1 : std::clamp<std::size_t>(workload.arcs / 2500, 1, threads);
-    if (0.8 * static_cast<double>(team) > useful(workload, plan.workers) && !plan.side_by_side) {
+        dynamics.groups ? 1 : std::clamp<std::size_t>(workload.arcs / 15'000, 1, threads);
+    if (team > 1 && 1 / (0.2 + 0.8 / static_cast<double>(team)) > speed(plan.workers)) {
         plan.workers = 1;
         plan.team = team;
     }

@@ -191,6 +191,7 @@ void advance(std::span<Chain* const> chains, std::int64_t goal, const Effort& ef
         const Dynamics& dynamics = chains.front()->dynamics();
         if (effort.depth > 0) {
             workload.independent = std::max(workload.independent, effort.depth);
+            workload.waste = 1;
         }
         const Plan plan = make_plan(workload, dynamics, effort.threads);
         const std::size_t seats = plan.side_by_side ? lane_count(dynamics.instruction_set) : 1;

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import functools
+import itertools
+import threading
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,6 +29,8 @@ from ._recipe import Recipe, make_recipe
 from ._state import State, Trajectory
 from ._topology import Topology
 from ._wiring import GraphLike, to_wiring
+
+_SMALLEST_PART = 64  # rounds; enough to keep the lanes full
 
 
 def learn(
@@ -104,25 +108,50 @@ def learn_many(
         raise TypeError("graphs is a single graph; give a list of them, such as [graph] * 100")
     graphs = list(graphs)
     seeds = _core.spawn_seeds(check.seed(seed), len(graphs))
-    starts = (_each("rho0", rho0, len(graphs)), _each("phi0", phi0, len(graphs)))
-    isa = instruction_set()
+    rhos, phis = _each("rho0", rho0, len(graphs)), _each("phi0", phi0, len(graphs))
+    isa, threads = instruction_set(), check.threads(threads)
 
-    recipes: list[Recipe] = []
+    def run(part: range, threads: int, stop: Callable[[], bool] | None = None) -> list[State]:
+        recipes = []
+        try:
+            for k in part:
+                wiring = to_wiring(graphs[k], directed, seeds[k])
+                recipe = Recipe(model, integration, isa, wiring, seeds[k], None, None)
+                drawn = rhos[k] is None and phis[k] is None
+                recipes.append(recipe if drawn else recipe.starting(rhos[k], phis[k]))
+        except (TypeError, ValueError) as error:
+            kind = TypeError if isinstance(error, TypeError) else ValueError
+            raise kind(f"in round {k}: {error}") from None
+        results = solve(recipes, save_at, threads, stop, first=part.start)
+        for result in results:
+            if isinstance(result, IntegrationError):
+                raise result
+        return cast("list[State]", results)
+
+    quick = solver == "rosenbrock" and model.groups is None and not model.landscape._needs_gil
+    checked_as_a_whole = save_at is not None or model._lists_switching
+    if threads > 1 and len(graphs) >= 4 * _SMALLEST_PART and quick and not checked_as_a_whole:
+        return _in_parts(run, len(graphs), threads)
+    return run(range(len(graphs)), threads)
+
+
+def _in_parts(
+    run: Callable[[range, int, Callable[[], bool]], list[State]], count: int, threads: int
+) -> list[State]:
+    """Reading a graph takes a fifth as long as a quick round, and holds the GIL. In parts, one
+    thread can read while the others solve."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    size = min(max(count // (8 * threads), _SMALLEST_PART), 512)
+    parts = [range(count)[start : start + size] for start in range(0, count, size)]
+    ended = threading.Event()
+    pool = ThreadPoolExecutor(threads)
     try:
-        for graph, own_seed, rho, phi in zip(graphs, seeds, *starts, strict=True):
-            wiring = to_wiring(graph, directed, own_seed)
-            recipe = Recipe(model, integration, isa, wiring, own_seed, None, None)
-            recipes.append(recipe if rho is None and phi is None else recipe.starting(rho, phi))
-    except (TypeError, ValueError) as error:
-        kind = TypeError if isinstance(error, TypeError) else ValueError
-        raise kind(f"in round {len(recipes)}: {error}") from None
-
-    states = []
-    for result in solve(recipes, save_at, threads):
-        if isinstance(result, IntegrationError):
-            raise result
-        states.append(result)
-    return states
+        done = pool.map(lambda part: run(part, 1, ended.is_set), parts)
+        return list(itertools.chain.from_iterable(done))
+    finally:
+        ended.set()
+        pool.shutdown(cancel_futures=True)
 
 
 def solve(
@@ -130,10 +159,12 @@ def solve(
     save_at: ArrayLike | None = None,
     threads: int | None = None,
     stop: Callable[[], bool] | None = None,
+    first: int = 0,
 ) -> list[State | IntegrationError]:
     """Solve recipes that share their model, integration and instruction set.
 
-    `stop()` is asked every 50 ms. If it says so, InterruptedError is raised.
+    `stop()` is asked every 50 ms. If it says so, InterruptedError is raised. Errors count the
+    rounds from `first`.
     """
     if not recipes:
         return []
@@ -169,7 +200,7 @@ def solve(
     rounds, failed = solved
     results: list[State | IntegrationError] = list(map(State, recipes, rounds))
     for k in failed:
-        where = "the round" if len(rounds) == 1 else f"round {k}"
+        where = "the round" if first + len(rounds) == 1 else f"round {first + k}"
         results[k] = failure(rounds[k].report, model, integration, where)
     if save_at is not None:
         for state in results:

@@ -71,12 +71,23 @@ def test_a_round_is_the_same_alone_and_in_any_batch(solver, options):
     assert len({state.seed for state in batch}) == 40
 
 
+def test_a_large_batch_is_the_same_in_parts_and_names_its_rounds():
+    graphs = [nx.cycle_graph(4 + k % 5) for k in range(321)]
+    whole, parts = (eh.learn_many(MODEL, graphs, seed=1, threads=k) for k in (1, 3))
+    assert list(map(bits, whole)) == list(map(bits, parts))
+    with pytest.raises(ValueError, match="in round 320: rho0"):
+        eh.learn_many(MODEL, graphs, rho0=[0.5] * 320 + [2], threads=3)
+    hebb = eh.Model(eh.Directional(5), rule="hebb")
+    with pytest.raises(eh.IntegrationError, match="round 320 diverged"):
+        eh.learn_many(hebb, [nx.empty_graph(2)] * 320 + [nx.complete_graph(5)], threads=3)
+
+
 @pytest.mark.parametrize("solver", ["rosenbrock", "rk45"])
 @pytest.mark.parametrize("variance", [False, True])
 def test_threads_that_share_a_round_change_no_bit(solver, variance):
     model = eh.Model(MODEL.landscape, variance=variance)
-    graph = nx.barabasi_albert_graph(700, 8, 1)
-    runs = [eh.learn(model, graph, seed=1, solver=solver, t_end=0.2, threads=k) for k in (1, 2, 4)]
+    graph = nx.barabasi_albert_graph(700, 48, 1)
+    runs = [eh.learn(model, graph, seed=1, solver=solver, t_end=0.05, threads=k) for k in (1, 2, 4)]
     assert bits(runs[0]) == bits(runs[1]) == bits(runs[2])
 
 

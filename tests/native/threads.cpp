@@ -85,11 +85,11 @@ bool same(const char* name, const std::vector<double>& one, const std::vector<do
 
 int main() {
     const State small = random_network(10, 0, 1);
-    const State large = random_network(300, 5000, 1);
+    const State large = random_network(500, 27'000, 1);
     bool good = same("batch", batch(1, 1), batch(96, 3));
     good &= same("speculation", chain(small, 1000, 1e4, {.threads = 1, .depth = 1}),
                  chain(small, 1000, 1e4, {.threads = 3, .depth = 24}));
-    good &=
-        same("team", chain(large, 4, 0.05, {.threads = 1}), chain(large, 4, 0.05, {.threads = 3}));
+    good &= same("team", chain(large, 3, 0.002, {.threads = 1}),
+                 chain(large, 3, 0.002, {.threads = 3}));
     return good ? 0 : 1;
 }

@@ -55,23 +55,24 @@ class Activity {
     }
 
     /// Turns the inputs Y into M, unless M is fixed.
-    EVOHEBB_INLINE void respond(Rows rows, const Lanes* input) {
-        for (std::size_t row = rows.begin; row < rows.end && !fixed_; ++row) {
+    EVOHEBB_INLINE void respond(const Lanes* input) {
+        for (std::size_t row = 0; row < packing_.wired_rows() && !fixed_; ++row) {
             switching_[row] = falling_logistic(input[row]);
         }
     }
 
-    EVOHEBB_INLINE void rates(Rows rows, Lanes* k) const {
-        for (std::size_t row = rows.begin; row < rows.end; ++row) {
+    EVOHEBB_INLINE void rates(Lanes* k) const {
+        for (std::size_t row = 0; row < packing_.rows(); ++row) {
             k[row] = rate(row, switching_[row]);
         }
     }
 
-    /// Solves the diagonal part. The first stage (N = 0) also takes the Jacobian.
+    /// Solves the diagonal part, and then adds that of rank one. The first stage (N = 0) also takes
+    /// the Jacobian.
     template <std::size_t N>
-    EVOHEBB_INLINE void solve_diagonal(Rows rows, Lanes sigma, const Lanes* input_change,
-                                       const Sum<N> extra, Lanes* k) {
-        for (std::size_t row = rows.begin; row < rows.end; ++row) {
+    EVOHEBB_INLINE void implicit_stage(Lanes sigma, const Lanes* input_change, const Sum<N> extra,
+                                       Lanes* k) {
+        for (std::size_t row = 0; row < packing_.rows(); ++row) {
             const Lanes m = switching_[row];
             if constexpr (N == 0) {
                 linearize(row, sigma, m);
@@ -79,12 +80,8 @@ class Activity {
             const Lanes r = extra.add(row, rate(row, m));
             k[row] = (r + coupling_[row] * input_change[row]) * per_diagonal_[row];
         }
-    }
-
-    /// Adds the part of rank one, once all rows have their diagonal part.
-    EVOHEBB_INLINE void solve_rank_one(bool first_stage, Lanes* k) {
         const Lanes* output = selection_.output();
-        if (first_stage) {
+        if constexpr (N == 0) {
             per_denominator_ = 1.0 / (1.0 + packing_.dot(output, column_.data()));
         }
         const Lanes common = packing_.dot(output, k) * per_denominator_;
@@ -94,12 +91,12 @@ class Activity {
     }
 
     template <std::size_t N, std::size_t M>
-    EVOHEBB_INLINE Estimate propose(Rows rows, const Sum<N> change, const Sum<M> error,
+    EVOHEBB_INLINE Estimate propose(const Sum<N> change, const Sum<M> error,
                                     const Tolerance tolerance) {
         const Lanes* before = packing_.values().data();
         Lanes* after = packing_.proposed().data();
         Estimate estimate;
-        for (std::size_t row = rows.begin; row < rows.end; ++row) {
+        for (std::size_t row = 0; row < packing_.rows(); ++row) {
             after[row] = change.add(row, before[row]);
             estimate.include(before[row], after[row], error.add(row), tolerance);
         }

@@ -128,7 +128,7 @@ class Packing {
         return pairwise_sum<width>([&](std::size_t k) { return sums[k]; });
     }
 
-    /// The rows of one of `parts` shares of about equal work.
+    /// The wired rows in one of `parts` shares, which have about as many slots each.
     [[nodiscard]] Rows share(std::size_t part, std::size_t parts) const {
         return {.begin = boundary(part, parts), .end = boundary(part + 1, parts)};
     }
@@ -145,15 +145,7 @@ class Packing {
     }
 
     [[nodiscard]] std::size_t boundary(std::size_t part, std::size_t parts) const {
-        if (part == 0 || part == parts) {
-            return part == 0 ? 0 : rows_;
-        }
-        constexpr std::size_t slots_per_neuron = 8; // equal in cost
-        const std::size_t work = (slots() + slots_per_neuron * rows_) * part / parts;
-        const auto after = std::ranges::partition_point(first_, [&](const std::uint32_t& first) {
-            return first + slots_per_neuron * static_cast<std::size_t>(&first - first_.data()) <
-                   work;
-        });
+        const auto after = std::ranges::lower_bound(first_, slots() * part / parts);
         return static_cast<std::size_t>(after - first_.begin());
     }
 

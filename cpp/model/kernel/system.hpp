@@ -6,7 +6,8 @@
 
 namespace evohebb::EVOHEBB_ISA {
 
-/// A team shares the rows. Sums over rows are left to one thread, so its size changes no bit.
+/// A team shares the weights, row by row. The activities stay with one thread: moving them between
+/// cores would take longer than computing them, and their sums keep one order.
 template <class Weights> class System {
   public:
     System(Packing& packing, const Rule& rule, Team& team)
@@ -20,10 +21,8 @@ template <class Weights> class System {
         input_.resize(packing_.rows());
         input_change_.assign(packing_.rows(), 0.0);
         for (std::size_t part = 0; part < shares_.size(); ++part) {
-            const Rows rows = packing_.share(part, shares_.size());
-            const std::size_t wired = packing_.wired_rows();
-            shares_[part].rows = rows;
-            shares_[part].wired = {std::min(rows.begin, wired), std::min(rows.end, wired)};
+            // The caller takes the last share, whose many short rows have the most to report.
+            shares_[part].rows = packing_.share(shares_.size() - 1 - part, shares_.size());
         }
     }
 
@@ -34,10 +33,10 @@ template <class Weights> class System {
     template <std::size_t N> void rates(const Sum<N>& shift, Lanes* k) {
         activity_.enter(shift, false);
         team_.run([&, k](std::size_t part) {
-            weights_.rates(shares_[part].wired, activity_.x(), shift, input_.data(), k);
-            activity_.respond(shares_[part].wired, input_.data());
-            activity_.rates(shares_[part].rows, k);
+            weights_.rates(shares_[part].rows, activity_.x(), shift, input_.data(), k);
         });
+        activity_.respond(input_.data());
+        activity_.rates(k);
     }
 
     template <std::size_t N>
@@ -47,21 +46,19 @@ template <class Weights> class System {
         }
         activity_.enter(shift, N == 0);
         team_.run([&, sigma, k](std::size_t part) {
-            weights_.implicit_stage(shares_[part].wired, activity_.x(), sigma, shift, extra,
+            weights_.implicit_stage(shares_[part].rows, activity_.x(), sigma, shift, extra,
                                     input_.data(), input_change_.data(), k);
-            activity_.respond(shares_[part].wired, input_.data());
-            activity_.solve_diagonal(shares_[part].rows, sigma, input_change_.data(), extra, k);
         });
-        activity_.solve_rank_one(N == 0, k);
+        activity_.respond(input_.data());
+        activity_.implicit_stage(sigma, input_change_.data(), extra, k);
     }
 
     template <std::size_t N, std::size_t M>
     Estimate propose(const Sum<N>& change, const Sum<M>& error, const Tolerance& tolerance) {
         team_.run([&](std::size_t part) {
-            shares_[part].estimate =
-                weights_.propose(shares_[part].wired, change, error, tolerance);
+            shares_[part].estimate = weights_.propose(shares_[part].rows, change, error, tolerance);
         });
-        Estimate estimate = activity_.propose({0, packing_.rows()}, change, error, tolerance);
+        Estimate estimate = activity_.propose(change, error, tolerance);
         for (const Share& share : shares_) {
             estimate.include(share.estimate);
         }
@@ -90,7 +87,7 @@ template <class Weights> class System {
 
   private:
     struct alignas(128) Share {
-        Rows rows{}, wired{};
+        Rows rows{};
         alignas(128) Estimate estimate;
     };
 
