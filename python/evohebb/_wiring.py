@@ -66,6 +66,8 @@ class Wiring(NamedTuple):
             weights = check.array("phi0", phi0)[targets, sources]
             if np.count_nonzero(weights) == np.count_nonzero(phi0):
                 return weights
+        if hasattr(phi0, "columns"):
+            phi0 = _by_name(phi0, self.nodes)
         shape, rows, columns, values = _entries("phi0", phi0)
         if shape != (n, n):
             raise ValueError(f"phi0 has shape {shape}, but {n} neurons need {(n, n)}")
@@ -128,6 +130,23 @@ def _from_matrix(matrix: Any, directed: bool | None) -> Wiring:
             "the directions (a row is the source), or directed=False to ignore them"
         )
     return wiring
+
+
+def _by_name(table: Any, nodes: Nodes) -> Any:
+    """A DataFrame's rows and columns in the order of `nodes`, unless they are merely numbered."""
+    places = []
+    for labels in map(list, (table.index, table.columns)):
+        if len(labels) == len(nodes) and set(labels) == set(nodes):
+            place = {label: k for k, label in enumerate(labels)}
+            places.append([place[node] for node in nodes])
+        elif labels == list(range(len(labels))):
+            places.append(labels)
+        else:
+            raise ValueError(
+                f"phi0 has the labels {reprlib.repr(labels)}, but the neurons are "
+                f"{reprlib.repr(nodes)}; name each once, or give a plain array"
+            )
+    return np.asarray(table)[np.ix_(*places)]
 
 
 def _entries(name: str, matrix: Any) -> tuple[tuple[int, ...], Indices, Indices, Floats]:

@@ -278,3 +278,13 @@ def test_any_valid_run_gives_sound_numbers_or_says_why_not(data, ends, directed,
         assert np.isfinite([*chain.log_fitness, *chain.state.weights]).all()
         assert (chain.state.information("exact") >= 0).all()
     assert 0 <= time <= 30
+
+
+def test_labelled_starting_weights_go_by_name():
+    graph, phi0 = nx.complete_graph("abc"), np.array([[0, 1, 2], [3, 0, 4], [5, 6, 0]]) / 10
+    frozen = eh.Model(eh.Directional(1), learning_rate=0)
+    table = pd.DataFrame(phi0, index=list("abc"), columns=list("abc"))
+    for given_as in table.iloc[::-1, ::-1], table[["b", "c", "a"]], pd.DataFrame(phi0):
+        assert_array_equal(eh.learn(frozen, graph, phi0=given_as).phi, phi0)
+    with pytest.raises(ValueError, match="phi0 has the labels"):
+        eh.learn(frozen, graph, phi0=table.rename(index={"a": "z"}))
