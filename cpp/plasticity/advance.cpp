@@ -47,9 +47,15 @@ class Lookahead {
     }
 
   private:
+    /// Steps that propose nothing cost about 0.1 µs, or more if each synapse is tried.
+    [[nodiscard]] std::int64_t patience() const {
+        const auto arcs = static_cast<std::int64_t>(chain_->state().network->arcs());
+        return 16 + 100'000 / (10 + arcs);
+    }
+
     /// Looks for the next step with something to solve, but not for so long that a stop is missed.
     bool propose() {
-        const std::int64_t limit = std::min(goal_, last_ + 16);
+        const std::int64_t limit = std::min(goal_, last_ + patience());
         bool found = false;
         while (!found && last_ < limit && (trials_.empty() || !trials_.back().forced)) {
             Trial trial = chain_->propose(++last_);

@@ -138,11 +138,22 @@ class TestDefaultSettings:
         assert resting > 450
 
 
-def test_identical_neurons_leave_their_saddle():
+@pytest.mark.parametrize("rho0", [0, 0.4, 0.5, 0.7, 0.9, 1])
+def test_identical_neurons_leave_their_saddle(rho0):
     equations = Equations(np.zeros((10, 10), bool), target=7)
-    state = eh.learn(model_of(target=7), nx.empty_graph(10), rho0=0.4)
+    state = eh.learn(model_of(target=7), nx.empty_graph(10), rho0=rho0)
     assert equations.fastest_growth(np.full(10, 0.7), state.phi) > 1
     assert equations.fastest_growth(state.rho, state.phi) < 0
+
+
+@pytest.mark.parametrize(("old", "new", "cost"), [(3, 7, 0.4), (7, 4, 1)])
+def test_lone_neurons_leave_their_saddle_after_a_switch(old, new, cost):
+    schedule = [eh.Switch(500, eh.Stabilizing(10, new))]
+    options = {"plasticity": eh.Plasticity(cost), "schedule": schedule}
+    for seed in range(20):
+        state = eh.evolve(model_of(target=old), nx.empty_graph(10), 500, seed=seed, **options).state
+        equations = Equations(nx.to_numpy_array(state.graph) > 0, target=new)
+        assert equations.fastest_growth(state.rho, state.phi) < 1e-4
 
 
 @both_solvers

@@ -34,8 +34,8 @@ class Activity {
         }
         // Identical neurons would stay identical to the last bit, even on a saddle that any noise
         // leaves. A W-method allows each a slightly different Jacobian, which supplies that noise.
-        packing_.scatter(seat, individuality_, 1,
-                         [](std::size_t i) { return 1 + 1e-8 * static_cast<double>(i % 1009); });
+        packing_.scatter(seat, individuality_, 0,
+                         [](std::size_t i) { return 1e-8 * static_cast<double>(i % 1009); });
     }
 
     void vacate(std::size_t seat) { selection_.vacate(seat); }
@@ -129,7 +129,7 @@ class Activity {
                             spread * selection_.curvature(row);
         const Lanes response = fixed_ ? 0.0 : m - m * m; // −∂M/∂Y
         coupling_[row] = memoryless_ ? response : Lanes(x * response);
-        per_diagonal_[row] = 1.0 / (sigma + max(decay, 0.0) * individuality_[row]);
+        per_diagonal_[row] = 1.0 / (sigma + max(decay, 0.0) + abs(decay) * individuality_[row]);
         column_[row] =
             spread * selection_.stiffness() * selection_.output()[row] * per_diagonal_[row];
     }

@@ -22,7 +22,7 @@ class Stabilizing final : public LowRankLandscape {
             variance += a[i] * a[i] * rho[i] * (1 - rho[i]);
         }
         const double distance = miss(rho);
-        return -strength_ * (distance * distance + variance);
+        return 0 - strength_ * (distance * distance + variance); // never −0
     }
 
     [[nodiscard]] std::vector<double> strengths(std::span<const double> /*rho*/) const override {
