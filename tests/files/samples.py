@@ -31,7 +31,7 @@ def typed(value):
     if isinstance(value, tuple):
         return [typed(item) for item in value]
     if isinstance(value, frozenset):
-        return {repr(typed(item)) for item in value}
+        return frozenset, sorted(repr(typed(item)) for item in value)
     return type(value), repr(value)
 
 
