@@ -7,6 +7,7 @@ from html.parser import HTMLParser
 
 import pandas as pd
 import xarray as xr
+from matplotlib.figure import Figure
 from PIL import Image
 
 from evohebb import paper
@@ -26,8 +27,9 @@ class Page(HTMLParser):
         self.text += data
 
 
-def test_quick_run_writes_everything(tmp_path, capsys):
-    claims = paper.reproduce(None, tmp_path, quick=True)
+def test_quick_run_writes_everything(tmp_path, capsys, monkeypatch):
+    monkeypatch.delattr(Figure, "savefig")  # so the second process must have drawn all
+    claims = paper.reproduce(None, tmp_path, quick=True, threads=2)
 
     assert json.loads((tmp_path / "claims.json").read_bytes()) == claims
     assert len({claim["claim"] for claim in claims}) == len(claims) >= 30

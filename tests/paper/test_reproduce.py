@@ -33,7 +33,7 @@ class Toys:
 
     def experiment(self, name):
         def measure(run):
-            pieces = {"fig2": (0, 1), "fig3": (1, 2, 3)}[name]
+            pieces = (1, 2, 3) if name == "fig3" else (0, 1)
             return xr.concat([run.once(self.piece, k) for k in run.each(pieces)], "replicate")
 
         small = claim("x <b> 1", "All are.")(lambda d: (d["x"].values.max() < 1, "Measured."))
@@ -78,6 +78,13 @@ def test_a_folder_gathers_experiments_and_regains_lost_figures(toys, tmp_path):
     assert listed(tmp_path) == BOTH
     assert (tmp_path / "fig3.png").exists()
     assert "x &lt;b&gt; 1" in (tmp_path / "index.html").read_text("utf-8")
+
+
+def test_figures_are_drawn_although_the_second_process_cannot_start(toys, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "no-python"))
+    names = ["fig2", "fig3", "fig4", "fig5"]
+    paper.reproduce(names, tmp_path, threads=2)
+    assert sorted(file.stem for file in tmp_path.glob("*.png")) == names
 
 
 @pytest.mark.parametrize("other", [{"seed": 2}, {"quick": True}])

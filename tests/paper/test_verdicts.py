@@ -52,6 +52,8 @@ def test_verdict(mean, others, verdict, unsettled):
     assert "fitted" in entry["criterion"]
 
 
-def test_the_contrary_and_the_drifting_readings_are_named():
-    measured = decide("x", positive, sample(2), readings(FAILS, HOLDS, FAILS_SO_FAR)).measured
-    assert measured.endswith("fails for: r0, r2. Some chains still drift for: r2.")
+def test_the_contrary_borderline_and_drifting_readings_are_named():
+    measured = decide("x", positive, sample(2), readings(FAILS, JUST_HOLDS, FAILS_SO_FAR)).measured
+    assert measured.endswith(
+        "fails for: r0, r2. It is borderline for: r1. Some chains still drift for: r2."
+    )

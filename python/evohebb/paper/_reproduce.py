@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import io
 import sys
 import time
 from collections.abc import Iterable
+from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
 from .. import _checks as check
@@ -53,20 +53,29 @@ def reproduce(
     quick, force = check.flag("quick", quick), check.flag("force", force)
     seed = None if seed is None else check.seed(seed)
 
-    from . import _page, _verdicts
+    from . import _figures, _page, _verdicts
     from ._frame.folder import open_folder
 
     with open_folder(path, chosen, seed, quick, force) as folder:
         done: dict[str, xr.Dataset] = {}
-        for place, name in enumerate(chosen, 1):
-            label = f"[{place}/{len(chosen)}] {name}"
-            done[name] = _perform(experiment(name), folder, threads, label, progress)
-        for name in NAMES:
-            if name not in done and (data := folder.read(name)) is not None:
-                _illustrate(experiment(name), data, folder)
-                done[name] = data
 
-        reports = _verdicts.report(done, progress)
+        def draw_here(name: str) -> None:
+            _figures.illustrate(experiment(name), done[name], folder)
+
+        # A second process takes about as long to start as three figures do to draw.
+        ahead = threads > 1 and len(chosen) > 3
+        with _figures.drawing_ahead(folder) if ahead else nullcontext(draw_here) as draw:
+            for place, name in enumerate(chosen, 1):
+                label = f"[{place}/{len(chosen)}] {name}"
+                done[name] = _perform(experiment(name), folder, threads, label, progress)
+                draw(name)
+            for name in NAMES:
+                if name not in done and (data := folder.read(name)) is not None:
+                    done[name] = data
+            reports = _verdicts.report(done, progress)
+        for name in done:
+            draw_here(name)
+
         entries = [verdict.entry() for report in reports for verdict in report.verdicts]
         folder.put_json("claims.json", entries)
         folder.put_json("answers.json", [answer for report in reports for answer in report.answers])
@@ -95,30 +104,9 @@ def _perform(
             run = Run(experiment.name, folder, threads, lambda share: update(100 * share))
             data = experiment.measure(run).assign_attrs(title=experiment.title)
         data = folder.write(experiment.name, data)
-    _illustrate(experiment, data, folder)
+    if experiment.table is not None:
+        folder.put(f"{experiment.name}.csv", experiment.table(data).to_csv(index=False))
     if progress:
         took = "done before" if kept else f"{time.perf_counter() - start:.1f} s"
         print(f"{label}: {took}", file=sys.stderr)
     return data
-
-
-def _illustrate(experiment: Experiment, data: xr.Dataset, folder: Folder) -> None:
-    """Write the table and the figure, unless they are there."""
-    import matplotlib.style
-
-    from ._frame.style import DRAFT, SETTINGS
-
-    name = experiment.name
-    if experiment.table is not None:
-        folder.put(f"{name}.csv", experiment.table(data).to_csv(index=False))
-    if all((folder.path / f"{name}.{kind}").exists() for kind in ("png", "pdf")):
-        return
-    with matplotlib.style.context(SETTINGS | (DRAFT if folder.quick else {}), after_reset=True):
-        figure = experiment.draw(data)
-        if engine := figure.get_layout_engine():  # once, and not again for each format
-            engine.execute(figure)
-            figure.set_layout_engine(None)
-        for kind in ("png", "pdf"):
-            image = io.BytesIO()
-            figure.savefig(image, format=kind)
-            folder.put(f"{name}.{kind}", image.getvalue())

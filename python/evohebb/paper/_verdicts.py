@@ -63,8 +63,6 @@ def decide(name: str, claim: Claim, data: xr.Dataset, sensitivity: xr.Dataset | 
         columns = (row[name].values.tolist() for name in ("holds", "firm", "provisional"))
         outcomes += zip(*columns, strict=True)
         notes.append(_across(own.holds, row))
-        if (drifting := row["reading"].values[row["provisional"].values]).size:
-            notes.append(f"Some chains still drift for: {', '.join(drifting)}.")
     elif claim.fitted:
         notes.append("Only the default reading was tried.")
 
@@ -82,7 +80,16 @@ def decide(name: str, claim: Claim, data: xr.Dataset, sensitivity: xr.Dataset | 
 
 def _across(holds: bool, row: xr.Dataset) -> str:
     same, other = ("holds", "fails") if holds else ("fails", "holds")
-    contrary = row["reading"].values[row["holds"].values != holds]
-    if not contrary.size:
-        return f"It {same} under all {row.sizes['reading']} readings of the sensitivity map."
-    return f"So it {same} here, but in the sensitivity map it {other} for: {', '.join(contrary)}."
+    contrary = row["holds"].values != holds
+    remarks = {
+        f"So it {same} here, but on the chains of the sensitivity map it {other} for": contrary,
+        "It is borderline for": ~row["firm"].values,
+        "Some chains still drift for": row["provisional"].values,
+    }
+    names = row["reading"].values
+    notes = [
+        f"{text}: {', '.join(names[where])}." for text, where in remarks.items() if where.any()
+    ]
+    if not contrary.any():
+        notes.insert(0, f"It {same} under all {len(names)} readings of the sensitivity map.")
+    return " ".join(notes)

@@ -65,9 +65,12 @@ def not_binomial(data: xr.Dataset) -> Finding:
         chi_squared(data[name].values.sum(axis=1)) < 0.05
         for name in ("final_degrees", "pooled_degrees")
     )
+    exceptions = f" It does not at cost {listing(data['cost'].values[~once])}." * int(
+        not once.all()
+    )
     return once.all(), (
         f"It rejects at {once.sum()} of {len(once)} costs, and at {pooled.sum()} if the steps are "
-        f"pooled as in the paper. Costs where it does not: {listing(data['cost'].values[~once])}."
+        f"pooled as in the paper.{exceptions}"
     )
 
 

@@ -91,7 +91,7 @@ def scaling_law(data: xr.Dataset) -> Finding:
 
 
 @claim(
-    "Weights follow S.",
+    "Weights follow the strength of selection S.",
     "Spearman's correlation of a weight with its source's S is above ½ in the median round, at "
     "each n.",
 )

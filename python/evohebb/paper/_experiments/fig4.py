@@ -39,7 +39,10 @@ def fifteen_fire(data: xr.Dataset) -> Finding:
     return share >= 0.9, f"15 fire in {share:.0%} of starts."
 
 
-@claim("They fire at ρ = 0.995.", "The median ρ of the neurons that fire rounds to 0.995.")
+@claim(
+    "The active neurons fire at ρ = 0.995.",
+    "The median ρ of the neurons that fire rounds to 0.995.",
+)
 def firing_level(data: xr.Dataset) -> Finding:
     final = data["final"].values
     level = np.median(final[final > 0.5])

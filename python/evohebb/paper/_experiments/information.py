@@ -75,7 +75,10 @@ def draw(data: xr.Dataset) -> Figure:
     return figure
 
 
-@claim("H grows as φ².", "At each S, the log–log slope of the exact H is within 20% of 2.")
+@claim(
+    "The information H grows as φ².",
+    "At each S, the log–log slope of the exact H is within 20% of 2.",
+)
 def quadratic(data: xr.Dataset) -> Finding:
     exact = data["by_weight"].sel(kind="exact").values
     slopes, _ = np.polyfit(np.log(data["weight"].values), np.log(exact.T), 1)

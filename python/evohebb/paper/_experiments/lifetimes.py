@@ -91,7 +91,7 @@ def tests_vary(data: xr.Dataset) -> Finding:
 
 
 @claim(
-    "Pooled, the tests all reject.",
+    "Pooled over chains, tests of early against late all reject.",
     "With the chains pooled, p < 0.05 for both targets at all eight costs.",
     fitted=True,
 )
