@@ -6,6 +6,8 @@ import os
 
 # All that is compared runs on one thread. This must be set before NumPy is imported.
 os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
+# SUNDIALS complains at tolerances that are too loose for it, and those are tried first.
+os.environ.update(SUNLOGGER_WARNING_FILENAME=os.devnull, SUNLOGGER_ERROR_FILENAME=os.devnull)
 
 import argparse
 import json
@@ -59,7 +61,11 @@ def parts(
 def main() -> None:
     names = list(parts(True, {}, None))
     parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(names)}; default: all")
+    parser.add_argument(
+        "parts",
+        nargs="*",
+        help=f"any of {', '.join(names)}; default: all. The others keep their last results",
+    )
     parser.add_argument("--out", type=Path, default=Path(__file__).parent / "results")
     parser.add_argument("--tiny", action="store_true", help="only show that everything runs")
     parser.add_argument("--connectome", type=Path, help="the graph of the chain on two threads")
@@ -81,7 +87,11 @@ def main() -> None:
         del peers["SciPy RK45"]  # seconds per round; the part "rk45" runs it briefly
     arguments.out.mkdir(parents=True, exist_ok=True)
 
-    results: dict[str, Any] = {
+    saved = arguments.out / "results.json"
+    results: dict[str, Any] = (
+        json.loads(saved.read_text()) if arguments.parts and saved.exists() else {}
+    )
+    results |= {
         "machine": f"{cpuinfo.get_cpu_info().get('brand_raw')}, {os.cpu_count()} cores, "
         f"{eh.instruction_set()}, Python {platform.python_version()}, evohebb {eh.__version__}"
     }
@@ -89,7 +99,7 @@ def main() -> None:
         if name in (arguments.parts or names):
             print(f"measuring {name}", file=sys.stderr)
             results[name] = part()
-            (arguments.out / "results.json").write_text(json.dumps(results, indent=1))
+            saved.write_text(json.dumps(results, indent=1))
 
     table = report.table(results)
     (arguments.out / "results.md").write_text(table, "utf-8")

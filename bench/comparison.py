@@ -168,7 +168,7 @@ def work_precision(n: int, count: int, peers: Mapping[str, Peer], budget: float)
 
     curves: Record = {name: [] for name in solvers}
     for name, solve in solvers.items():
-        for rtol in (1e-1, 3e-2, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7):
+        for rtol in (3e-2, 1e-2, 3e-3, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7):
             with contextlib.suppress(eh.IntegrationError), _quietly():
                 errors = [
                     abs(y[:n] - r.tight).max() for y, r in zip(solve(rtol), rounds, strict=True)

@@ -19,7 +19,7 @@ from .problems import T_END, Floats, Round, compiled, jacobian, rates, write_jac
 Peer = Callable[[Round, float], Floats]
 
 TIMES = np.array([0, T_END])
-MAX_STEPS = 10**6
+MAX_STEPS = 10_000  # far more than a right solution takes; a lost solver should give up soon
 
 
 def atol(rtol: float) -> float:

@@ -135,7 +135,7 @@ def draw_work_precision(curves: Record, path: Path) -> None:
     ax.set(
         xlabel="error in the final ρ (90th percentile; at least 10⁻¹²)",
         ylabel="seconds per round",
-        title="Rounds of 10 neurons, at rtol from 0.1 to 10⁻⁷",
+        title="Rounds of 10 neurons, at rtol from 0.03 to 10⁻⁷",
     )
     figure.legend(loc="outside right center", frameon=False)
     figure.savefig(path, dpi=110)
