@@ -163,6 +163,7 @@ def work_precision(n: int, count: int, peers: Mapping[str, Peer], budget: float)
     }
     for name, peer in peers.items():
         with contextlib.suppress(ImportError), _quietly():
+            peer(rounds[0], 1e-3)  # compiles
             if count * seconds(functools.partial(peer, rounds[0], 1e-3)) < budget:
                 solvers[name] = functools.partial(_solve_all, peer, rounds)
 
