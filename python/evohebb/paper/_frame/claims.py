@@ -29,12 +29,14 @@ class Claim:
     def judge(self, data: xr.Dataset) -> Outcome:
         """Apply the criterion, and again to bootstrap resamples along "replicate".
 
-        A resample that disagrees shows that another seed could give another verdict.
+        A resample that disagrees shows that another seed could give another verdict. Each is
+        resampled twice over, since two runs differ by twice the variance of one.
         """
         holds, measured = self.test(data)
         count = data.sizes.get("replicate", 0)
         resamples = (5 if data.attrs.get("quick") else 100) if count > 1 else 0
-        draws = np.random.default_rng(0).integers(max(count, 1), size=(resamples, count))
+        first, second = np.random.default_rng(0).integers(max(count, 1), size=(2, resamples, count))
+        draws = np.take_along_axis(first, second, axis=1)
         firm = all(self.test(data.isel(replicate=draw))[0] == holds for draw in draws)
         return Outcome(bool(holds), measured, firm)
 
