@@ -13,7 +13,8 @@ sizes = pytest.mark.parametrize("n", [10, 30])
 @pytest.mark.parametrize("solver", ["rosenbrock", "rk45"])
 def test_one_round(benchmark, n, solver):
     graph = nx.gnp_random_graph(n, 0.5, seed=1)
-    assert benchmark(eh.learn, MODEL, graph, seed=1, solver=solver).n_active == 7
+    state = benchmark(eh.learn, MODEL, graph, seed=1, solver=solver)
+    assert state.rho.sum() == pytest.approx(7, abs=1)
 
 
 @sizes

@@ -1,6 +1,6 @@
 """Evolutionary neurodynamics: selection, Hebbian learning and the rewiring of synapses.
 
-The public interface is what `__all__` lists here, in `evohebb.plot` and in `evohebb.stats`.
+The public interface is what `__all__` lists here and in `plot`, `stats` and `paper`.
 """
 
 import importlib
