@@ -71,8 +71,15 @@ def _gather(chunks: Iterator[bytes]) -> bytes:
     return content.getvalue()
 
 
+class _Trickle(io.BytesIO):
+    """Its position tells how much gzip has used. From Python 3.12 on, gzip would read far ahead."""
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        return super().read(size if size is None else min(size, 2**13))
+
+
 def _gunzip(data: bytes) -> Iterator[bytes]:
-    packed = io.BytesIO(data)
+    packed = _Trickle(data)
     with gzip.GzipFile(fileobj=packed) as stream:
         while True:
             with parsing("gzip"):
