@@ -73,24 +73,27 @@ def _contest(
     peers: Mapping[str, Peer],
     budget: float,
 ) -> tuple[dict[str, float], Record]:
-    """Find the fastest peer that is right, and then time it and our works in turns."""
+    """Time our works in turns with each peer that is right and may be the fastest."""
     shots = {name: best_shot(peer, rounds, budget) for name, peer in peers.items()}
-    right = [name for name, shot in shots.items() if shot["status"] == "right"]
-    fastest = min(right, key=lambda name: shots[name]["seconds"])
-    peer, shot = peers[fastest], shots[fastest]
+    right = {name: shot for name, shot in shots.items() if shot["status"] == "right"}
+    least = min(shot["seconds"] for shot in right.values())
+    close = [name for name, shot in right.items() if shot["seconds"] < 2.5 * least]
+    rounds = rounds[: min(shots[name]["rounds"] for name in close)]
 
-    # A short work finds a quiet moment more easily than a long one, so the peer runs in pieces.
-    pieces = [rounds[k : k + 5] for k in range(0, shot["rounds"], 5)]
-    peer_times = []
-    our_times = []
+    # A short work finds a quiet moment more easily than a long one, so peers run in pieces.
+    pieces = [rounds[k : k + 5] for k in range(0, len(rounds), 5)]
+    laps = []
     with _quietly():
         for piece in pieces:
-            theirs = functools.partial(_solve_all, peer, piece, shot["rtol"])
-            times = race(budget / len(pieces), peer=theirs, **ours)
-            peer_times.append(times.pop("peer"))
-            our_times.append(times)
-    shot["seconds"] = sum(peer_times) / sum(map(len, pieces))
-    typical = {name: float(np.median([times[name] for times in our_times])) for name in ours}
+            theirs = {
+                name: functools.partial(_solve_all, peers[name], piece, shots[name]["rtol"])
+                for name in close
+            }
+            laps.append(race(budget / len(pieces), **theirs, **ours))
+    for name in close:
+        shots[name]["seconds"] = sum(lap[name] for lap in laps) / len(rounds)
+    fastest = min(close, key=lambda name: shots[name]["seconds"])
+    typical = {name: float(np.median([lap[name] for lap in laps])) for name in ours}
     return typical, {"fastest": fastest, "peers": shots}
 
 
