@@ -23,7 +23,7 @@ find_package(Threads REQUIRED)
 
 include_directories(cpp)
 # cpp/runtime/lanes.hpp says why the compiler must not fuse operations by itself.
-add_compile_options(-Wall -Wextra -ffp-contract=off)
+add_compile_options(-Wall -Wextra -ffp-contract=off -fno-math-errno)
 if(EVOHEBB_WERROR)
   add_compile_options(-Werror)
 endif()

@@ -39,8 +39,9 @@ template <class Stepper, class Weights> class MeanField final : public Solver {
 
     /// Returns whether any seat has a round to step.
     bool fill_seats(Queue& queue) {
-        for (std::size_t seat = 0; seat < packing_.seats(); ++seat) {
-            if (rounds_[seat] && driver_.report(seat).outcome != ode::Outcome::running) {
+        const Mask ended = driver_.ended();
+        for (std::size_t seat = 0; any(ended) && seat < packing_.seats(); ++seat) {
+            if (ended[seat] != 0) {
                 finish(seat, queue);
             }
         }

@@ -7,6 +7,17 @@
 
 namespace evohebb {
 
+/// A gradient of the form
+///
+///     g_i = slope_i + curvature_i ρ_i − stiffness · output_i (Σ_k output_k ρ_k − target).
+///
+/// The kernel evaluates these in vectors, and knows their Hessian exactly.
+struct LowRankForm {
+    std::vector<double> slope, curvature, output;
+    double stiffness = 0;
+    double target = 0;
+};
+
 /// A landscape for a given number of neurons. Several threads may call it at once.
 class Landscape {
   public:
@@ -32,29 +43,22 @@ class Landscape {
     /// Whether S_i pushes a neuron to whichever end is nearer, and not in one direction.
     [[nodiscard]] virtual bool bistable() const { return false; }
 
+    [[nodiscard]] virtual const LowRankForm* low_rank_form() const { return nullptr; }
+
   private:
     std::size_t neurons_;
 };
 
-/// A landscape whose gradient has the form
-///
-///     g_i = slope_i + curvature_i ρ_i − stiffness · output_i (Σ_k output_k ρ_k − target).
-///
-/// The kernel evaluates these in vectors, and knows their Hessian exactly.
 class LowRankLandscape : public Landscape {
   public:
-    struct Form {
-        std::vector<double> slope, curvature, output;
-        double stiffness = 0;
-        double target = 0;
-    };
-
-    explicit LowRankLandscape(Form form) : Landscape(form.slope.size()), form_(std::move(form)) {
+    explicit LowRankLandscape(LowRankForm form)
+        : Landscape(form.slope.size()), form_(std::move(form)) {
         form_.curvature.resize(neurons());
         form_.output.resize(neurons());
     }
 
-    [[nodiscard]] const Form& form() const { return form_; }
+    [[nodiscard]] const LowRankForm& form() const { return form_; }
+    [[nodiscard]] const LowRankForm* low_rank_form() const final { return &form_; }
 
     void gradient(std::span<const double> rho, std::span<double> g) const final {
         const double pull = form_.stiffness * miss(rho);
@@ -73,7 +77,7 @@ class LowRankLandscape : public Landscape {
     }
 
   private:
-    Form form_;
+    LowRankForm form_;
 };
 
 } // namespace evohebb

@@ -17,8 +17,10 @@ struct State {
     std::vector<double> weights; ///< φ, per arc
 };
 
+inline constexpr double largest_fresh_weight = 0.01;
+
 /// φ ~ U(0, 0.01]
-inline double fresh_weight(Random& random) { return 0.01 * (1 - random.uniform()); }
+inline double fresh_weight(Random& random) { return largest_fresh_weight * (1 - random.uniform()); }
 
 /// ρ ~ U(0, 1)
 void draw_activity(State& state, Address address);

@@ -9,7 +9,7 @@ namespace evohebb::EVOHEBB_ISA {
 class DormandPrince {
   public:
     // With some memory, the step size does not oscillate at the edge of stability.
-    static constexpr ode::Tuning tuning{
+    static constexpr Tuning tuning{
         .safety = 0.9, .gain = 0.17, .memory = 0.04, .tightening = 0, .evaluations = 6};
 
     template <class System> Estimate attempt(System& system, Lanes h, const Tolerance& tolerance) {

@@ -1,9 +1,6 @@
 // Steps the integrations that share a system's vectors, each with a step size of its own.
 #pragma once
 
-#include <array>
-
-#include "ode/stages.hpp"
 #include "ode/step_control.hpp"
 
 namespace evohebb::EVOHEBB_ISA {
@@ -12,50 +9,36 @@ namespace evohebb::EVOHEBB_ISA {
 template <class Stepper, class System> class Driver {
   public:
     Driver(System& system, const ode::Settings& settings, std::size_t seats)
-        : system_(system), settings_(settings), tolerance_{settings.rtol, settings.atol},
-          seats_(seats) {}
+        : system_(system), tolerance_{settings.rtol, settings.atol}, seats_(seats),
+          control_(settings, Stepper::tuning) {}
 
     /// Call once the system holds the seat's initial state.
     void start(std::size_t seat) {
-        controls_[seat] = ode::StepControl(settings_, Stepper::tuning);
-        occupied_[seat] = true;
+        control_.start(lanes_of(seat));
+        occupied_ |= lanes_of(seat);
         stepper_.forget();
     }
 
-    void vacate(std::size_t seat) { occupied_[seat] = false; }
+    void vacate(std::size_t seat) { occupied_ &= ~lanes_of(seat); }
 
-    [[nodiscard]] const ode::Report& report(std::size_t seat) const {
-        return controls_[seat].report();
-    }
+    /// The seats whose integration is over, well or not.
+    [[nodiscard]] Mask ended() const { return control_.ended() & occupied_; }
+    [[nodiscard]] ode::Report report(std::size_t seat) const { return control_.report(seat); }
 
     /// Attempts one step in every seat. Before the state moves, `passing(from, to)` is told which
     /// span of time seat 0 covers; it may `peek` into that span, and returns whether it did.
     template <class Passing> void step(Passing passing) {
-        Lanes h;
-        for (std::size_t lane = 0; lane < width; ++lane) {
-            h.set(lane, controls_[seats_ == 1 ? 0 : lane].step());
-        }
-        const double from = report(0).time;
-        const Estimate estimate = stepper_.attempt(system_, h, tolerance_);
-
-        Mask accepted{};
-        std::size_t moves = 0;
-        for (std::size_t seat = 0; seat < seats_; ++seat) {
-            // Whatever happens in an empty seat is overwritten when it is taken.
-            if (!occupied_[seat] ||
-                controls_[seat].judge(estimate.error[seat], estimate.magnitude[seat])) {
-                accepted[seat] = -1;
-                ++moves;
-            }
-        }
-        if (moves == 0) {
+        const Lanes from = control_.time();
+        const Lanes h = select(occupied_, control_.step(), 1.0);
+        // Whatever happens in an empty seat is overwritten when it is taken.
+        const Mask accepted = control_.judge(stepper_.attempt(system_, h, tolerance_)) | ~occupied_;
+        if (!any(accepted)) {
             return;
         }
-        if (passing(from, report(0).time)) {
+        if (passing(from[0], control_.time()[0])) {
             stepper_.attempt(system_, h, tolerance_);
         }
-        const bool all = moves == seats_;
-        if (system_.commit(all ? ~Mask{} : accepted) && all) {
+        if (system_.commit(accepted) && !any(~accepted)) {
             stepper_.moved_on();
         } else {
             stepper_.forget();
@@ -67,13 +50,16 @@ template <class Stepper, class System> class Driver {
     void peek(double span) { stepper_.attempt(system_, span, tolerance_); }
 
   private:
+    [[nodiscard]] Mask lanes_of(std::size_t seat) const {
+        return seats_ == 1 ? ~Mask{} : only(seat);
+    }
+
     System& system_;
-    ode::Settings settings_;
     Tolerance tolerance_;
     std::size_t seats_;
     Stepper stepper_;
-    std::array<ode::StepControl, width> controls_;
-    std::array<bool, width> occupied_{};
+    StepControl control_;
+    Mask occupied_{};
 };
 
 } // namespace evohebb::EVOHEBB_ISA

@@ -6,6 +6,7 @@
 //   size()                               the length of a stage vector
 //   rates(shift, k)                      k = f(y + shift)
 //   implicit_stage(σ, shift, extra, k)   k = (σ − J)⁻¹ (f(y + shift) + extra), with J taken at y
+//   solve(extra, k)                      k = (σ − J)⁻¹ extra, with the same σ and J
 //   propose(change, error, tolerance)    sets y + change aside, and measures its error
 //   commit(lanes)                        makes that the new y in some lanes; returns false if it
 //                                        had to be put back within its bounds first
@@ -13,7 +14,6 @@
 
 #include <array>
 #include <cstddef>
-#include <vector>
 
 #include "runtime/lanes.hpp"
 
@@ -24,9 +24,17 @@ template <std::size_t N> struct Sum {
     std::array<const Lanes*, N> k;
     std::array<Lanes, N> factor;
 
-    /// `start` plus component `index` of the sum, for a component that is 0 before stage `From`.
+    /// Component `index` of the sum, for a component that is 0 before stage `From`.
+    template <std::size_t From = 0> [[nodiscard]] EVOHEBB_INLINE Lanes at(std::size_t index) const {
+        if constexpr (From < N) {
+            return add<From + 1>(index, factor[From] * k[From][index]);
+        }
+        return 0.0;
+    }
+
+    /// The same, added to `start`.
     template <std::size_t From = 0>
-    [[nodiscard]] EVOHEBB_INLINE Lanes add(std::size_t index, Lanes start = {}) const {
+    [[nodiscard]] EVOHEBB_INLINE Lanes add(std::size_t index, Lanes start) const {
         unroll<N>([&](auto s) EVOHEBB_INLINE {
             if constexpr (s() >= From) {
                 start += factor[s] * k[s][index];
@@ -43,7 +51,7 @@ template <std::size_t Count> class Stages {
     void resize(std::size_t size) {
         if (size > k_[0].size()) {
             for (auto& k : k_) {
-                k = std::vector<Lanes>(size + size / 64);
+                k = Vectors(size + size / 64);
             }
         }
     }
@@ -62,7 +70,7 @@ template <std::size_t Count> class Stages {
     }
 
   private:
-    std::array<std::vector<Lanes>, Count> k_;
+    std::array<Vectors, Count> k_;
 };
 
 struct Tolerance {
@@ -76,9 +84,13 @@ struct Estimate {
     Lanes magnitude;
 
     EVOHEBB_INLINE void include(Lanes before, Lanes after, Lanes miss, const Tolerance& tolerance) {
-        const Lanes scale = tolerance.absolute + tolerance.relative * max(abs(before), abs(after));
-        error = max(error, abs(miss) / scale);
-        magnitude += abs(after) + abs(miss);
+        include(max(abs(before), abs(after)), abs(miss), tolerance);
+    }
+
+    /// For a size and an error that are not negative.
+    EVOHEBB_INLINE void include(Lanes size, Lanes miss, const Tolerance& tolerance) {
+        error = max(error, miss / (tolerance.absolute + tolerance.relative * size));
+        magnitude += size + miss;
     }
 
     void include(const Estimate& other) {

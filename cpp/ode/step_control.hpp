@@ -1,90 +1,111 @@
-// Chooses the step sizes of one integration.
+// Chooses the step sizes, for one integration per lane.
 #pragma once
 
 #include <algorithm>
-#include <bit>
-#include <cmath>
-#include <cstdint>
+#include <limits>
 
 #include "ode/settings.hpp"
+#include "ode/stages.hpp"
 
-namespace evohebb::ode {
+namespace evohebb::EVOHEBB_ISA {
 
 /// A method's controller: h ← safety · h · error^−gain · previous error^memory.
 struct Tuning {
     double safety;
     double gain;
     double memory;
-    /// The tolerances are divided by 1 + tightening · t / t_end.
+    /// The tolerances are divided by 1 + tightening · (t / t_end)².
     double tightening;
     std::uint64_t evaluations; ///< per step
 };
 
 class StepControl {
   public:
-    StepControl() = default;
-    StepControl(const Settings& settings, const Tuning& tuning)
-        : settings_(settings), tuning_(tuning), h_(std::min(first_step, settings.t_end)) {}
+    StepControl(const ode::Settings& settings, const Tuning& tuning)
+        : tuning_(tuning), t_end_(settings.t_end),
+          max_steps_(static_cast<double>(settings.max_steps)) {}
 
-    [[nodiscard]] const Report& report() const { return report_; }
-    [[nodiscard]] double step() const { return h_; }
-
-    /// Takes a step's error, in units of the tolerance, and the magnitude of its result. Returns
-    /// whether the step stands, and prepares the next.
-    bool judge(double error, double magnitude) {
-        error *= 1 + tuning_.tightening * report_.time / settings_.t_end;
-        error = std::isfinite(error + magnitude) ? std::clamp(error, 1e-15, 1e15) : 1e15;
-        const bool accepted = error <= 1;
-        const double log_error = rough_log2(error);
-        const double memory = accepted ? tuning_.memory * last_log_error_ : 0;
-        const double factor = tuning_.safety * rough_exp2(memory - tuning_.gain * log_error);
-
-        report_.stats.evaluations += tuning_.evaluations;
-        ++(accepted ? report_.stats.steps : report_.stats.rejected);
-        if (accepted) {
-            const bool last = h_ >= settings_.t_end - report_.time;
-            report_.time = last ? settings_.t_end : report_.time + h_;
-            last_log_error_ = std::max(log_error, -13.0);
+    /// Goes back to t = 0 in some lanes.
+    void start(Mask lanes) {
+        for (Lanes* value : {&time_, &steps_, &attempts_, &magnitude_, &last_log_error_}) {
+            *value = select(lanes, 0.0, *value);
         }
-        h_ = std::min(h_ * std::clamp(factor, 0.2, growth_), settings_.t_end - report_.time);
-        growth_ = accepted ? 10 : 1;
-        report_.outcome = verdict(accepted ? magnitude : 0);
+        h_ = select(lanes, std::min(first_step, t_end_), h_);
+        // The first step is a probe: a start near rest can leap ahead from it.
+        growth_ = select(lanes, 1e4, growth_);
+    }
+
+    [[nodiscard]] Lanes time() const { return time_; }
+    [[nodiscard]] Lanes step() const { return h_; }
+    [[nodiscard]] Mask ended() const { return diverged() | finished() | stalled() | spent(); }
+
+    /// Returns the lanes whose step stands, and prepares the next.
+    Mask judge(const Estimate& estimate) {
+        const Lanes progress = time_ * (1 / t_end_);
+        Lanes error = estimate.error * (1.0 + progress * progress * tuning_.tightening);
+        const Mask finite = error + estimate.magnitude < std::numeric_limits<double>::infinity();
+        error = select(finite, min(max(error, 1e-15), 1e15), 1e15);
+        const Mask accepted = ~(error > 1.0);
+        const Lanes log_error = rough_log2(error);
+        const Lanes memory = select(accepted, last_log_error_ * tuning_.memory, 0.0);
+        const Lanes factor = rough_exp2(memory - log_error * tuning_.gain) * tuning_.safety;
+
+        attempts_ += 1.0;
+        steps_ += select(accepted, 1.0, 0.0);
+        magnitude_ = select(accepted, estimate.magnitude, 0.0);
+        last_log_error_ = select(accepted, max(log_error, -13.0), last_log_error_);
+        time_ = select(accepted, select(h_ < t_end_ - time_, time_ + h_, t_end_), time_);
+        h_ = min(h_ * min(max(factor, 0.2), growth_), t_end_ - time_);
+        growth_ = select(accepted, most_growth, 1.0);
         return accepted;
     }
 
+    [[nodiscard]] ode::Report report(std::size_t lane) const {
+        const auto steps = static_cast<std::uint64_t>(steps_[lane]);
+        const auto attempts = static_cast<std::uint64_t>(attempts_[lane]);
+        return {.outcome = outcome(lane),
+                .time = time_[lane],
+                .stats = {.steps = steps,
+                          .rejected = attempts - steps,
+                          .evaluations = attempts * tuning_.evaluations}};
+    }
+
   private:
-    static constexpr double first_step = 1e-3;
-    static constexpr double divergence = 1e30;
+    static constexpr double first_step = 3e-3;
+    static constexpr double most_growth = 15;
 
-    [[nodiscard]] Outcome verdict(double magnitude) const {
-        if (magnitude > divergence) {
-            return Outcome::diverged;
+    [[nodiscard]] Mask diverged() const { return magnitude_ > 1e30; }
+    [[nodiscard]] Mask finished() const { return ~(time_ < t_end_); }
+    [[nodiscard]] Mask stalled() const { return ~(time_ + h_ > time_) | (h_ < 1e-200); }
+    [[nodiscard]] Mask spent() const { return ~(attempts_ < max_steps_); }
+
+    [[nodiscard]] ode::Outcome outcome(std::size_t lane) const {
+        if (diverged()[lane] != 0) {
+            return ode::Outcome::diverged;
         }
-        if (report_.time >= settings_.t_end) {
-            return Outcome::finished;
+        if (finished()[lane] != 0) {
+            return ode::Outcome::finished;
         }
-        if (report_.time + h_ == report_.time || h_ < 1e-200) {
-            return Outcome::stalled;
+        if (stalled()[lane] != 0) {
+            return ode::Outcome::stalled;
         }
-        const bool spent = report_.stats.steps + report_.stats.rejected >= settings_.max_steps;
-        return spent ? Outcome::step_limit : Outcome::running;
+        return spent()[lane] != 0 ? ode::Outcome::step_limit : ode::Outcome::running;
     }
 
-    // A double's bits are a piecewise linear logarithm. A step size needs no better, and std::pow
-    // would take a tenth of a small system's step.
-    static double rough_log2(double x) {
-        return static_cast<double>(std::bit_cast<std::int64_t>(x)) * 0x1p-52 - 1023;
+    // A double's bits are a piecewise linear logarithm, and a step size needs no better. Between
+    // 2¹² and 2¹³, a double's fraction is a number with 12 bits before the point.
+    static Lanes rough_log2(Lanes x) {
+        const Bits bits = std::bit_cast<Bits>(x.v) >> 12 | std::bit_cast<std::uint64_t>(4096.0);
+        return std::bit_cast<Doubles>(bits) - (4096 + 1023);
     }
-    static double rough_exp2(double x) {
-        return std::bit_cast<double>(static_cast<std::int64_t>((x + 1023) * 0x1p52));
+    static Lanes rough_exp2(Lanes x) {
+        return std::bit_cast<Doubles>(std::bit_cast<Bits>(x.v + (4096 + 1023)) << 12);
     }
 
-    Settings settings_;
-    Tuning tuning_{};
-    Report report_;
-    double h_ = 1;
-    double growth_ = 1e4; // the first step is a probe: a start near rest can leap ahead from it
-    double last_log_error_ = 0;
+    Tuning tuning_;
+    double t_end_, max_steps_;
+    Lanes time_, h_ = 1.0, growth_, last_log_error_;
+    Lanes steps_, attempts_, magnitude_;
 };
 
-} // namespace evohebb::ode
+} // namespace evohebb::EVOHEBB_ISA

@@ -11,6 +11,8 @@
 #include <numbers>
 #include <utility>
 
+#include "runtime/buffer.hpp"
+
 #ifdef __x86_64__
 #include <immintrin.h>
 #endif
@@ -102,11 +104,33 @@ inline Lanes min(Lanes a, Lanes b) {
 #endif
 }
 
+inline Lanes sqrt(Lanes a) {
+#if defined(__AVX__) && EVOHEBB_WIDTH == 4
+    return Doubles(_mm256_sqrt_pd(a.v));
+#else
+    unroll<width>([&](auto lane) { a.v[lane()] = __builtin_sqrt(a.v[lane()]); });
+    return a;
+#endif
+}
+
 inline bool any(Mask mask) {
+#if defined(__AVX__) && EVOHEBB_WIDTH == 4
+    return _mm256_movemask_pd(std::bit_cast<Doubles>(mask)) != 0;
+#else
     bool found = false;
     unroll<width>([&](auto lane) { found |= mask[lane()] != 0; });
     return found;
+#endif
 }
+
+/// The mask of one lane.
+inline Mask only(std::size_t lane) {
+    Bits numbers{};
+    unroll<width>([&](auto each) { numbers[each()] = each; });
+    return std::bit_cast<Mask>(numbers == lane);
+}
+
+using Vectors = Buffer<Lanes>;
 
 /// An array of vectors, seen as one array of doubles ("cells").
 inline double* cells(Lanes* vectors) { return reinterpret_cast<double*>(vectors); }

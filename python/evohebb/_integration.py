@@ -18,7 +18,7 @@ Solver = Literal["rosenbrock", "rk45"]
 T_END = 10_000.0
 MAX_STEPS = 10_000_000
 # The explicit solver ends about one tolerance from a state of rest, and the implicit one on it.
-TOLERANCES = {"rosenbrock": (3e-3, 3e-5), "rk45": (1e-6, 1e-9)}
+TOLERANCES = {"rosenbrock": (3e-3, 3e-4), "rk45": (1e-6, 1e-9)}
 ISA_VARIABLE = "EVOHEBB_ISA"
 _BEST = _core.best_instruction_set().name
 

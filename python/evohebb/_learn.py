@@ -63,7 +63,8 @@ def learn(
         t_end: The length of the round.
         solver: "rosenbrock", or the far slower explicit "rk45".
         rtol: The relative tolerance per step. Default: 3e-3, or 1e-6 for "rk45".
-        atol: The absolute tolerance. Default: rtol / 100, or rtol / 1000 for "rk45".
+        atol: The absolute tolerance for ρ; the weights are held to a hundredth of it.
+            Default: rtol / 10, or rtol / 1000 for "rk45".
         max_steps: The most steps that the solver may try.
         save_at: Rising times in [0, t_end] for the state's `trajectory`. They change no result.
         threads: The most threads to use; only large graphs need several. Default: all cores.

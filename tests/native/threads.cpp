@@ -17,7 +17,7 @@ Dynamics dynamics(double t_end) {
     result.integration = {.method = ode::Method::rosenbrock,
                           .t_end = t_end,
                           .rtol = 3e-3,
-                          .atol = 3e-5,
+                          .atol = 3e-4,
                           .max_steps = 100'000};
     return result;
 }

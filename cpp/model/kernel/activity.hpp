@@ -22,20 +22,21 @@ class Activity {
 
     void load(std::size_t seat, const Landscape& landscape) {
         selection_.load(seat, landscape);
-        for (Vectors* rows : {&rho_, &x_, &coupling_, &per_diagonal_, &column_}) {
+        for (Vectors* rows :
+             {&rho_, &x_, &switching_, &individuality_, &coupling_, &per_diagonal_, &column_}) {
             rows->resize(packing_.rows() + 1);
         }
         x_.back() = 0.0;
-        if (fixed_) {
-            packing_.scatter(seat, switching_, 0.5,
-                             [&](std::size_t i) { return rule_.fixed_switching(i); });
-        } else {
-            switching_.assign(packing_.rows(), 0.5); // rows without input keep this
+        packing_.for_each_cell(seat, [&](std::size_t cell, std::optional<Neuron> neuron) {
+            cells(switching_.data())[cell] =
+                fixed_ && neuron ? rule_.fixed_switching(*neuron) : 0.5;
+            // Identical neurons would stay identical to the last bit, even on a saddle that any
+            // noise leaves. A W-method allows each a slightly different Jacobian: that noise.
+            cells(individuality_.data())[cell] = 1e-8 * (neuron.value_or(0) % 1009);
+        });
+        if (!fixed_) {
+            std::fill(switching_.data() + packing_.wired_rows(), &switching_.back(), 0.5);
         }
-        // Identical neurons would stay identical to the last bit, even on a saddle that any noise
-        // leaves. A W-method allows each a slightly different Jacobian, which supplies that noise.
-        packing_.scatter(seat, individuality_, 0,
-                         [](std::size_t i) { return 1e-8 * static_cast<double>(i % 1009); });
     }
 
     void vacate(std::size_t seat) { selection_.vacate(seat); }
@@ -67,27 +68,30 @@ class Activity {
         }
     }
 
-    /// Solves the diagonal part, and then adds that of rank one. The first stage (N = 0) also takes
-    /// the Jacobian.
+    /// The first stage (N = 0) also takes the Jacobian.
     template <std::size_t N>
     EVOHEBB_INLINE void implicit_stage(Lanes sigma, const Lanes* input_change, const Sum<N> extra,
                                        Lanes* k) {
         for (std::size_t row = 0; row < packing_.rows(); ++row) {
             const Lanes m = switching_[row];
+            const Lanes r = extra.add(row, rate(row, m));
             if constexpr (N == 0) {
                 linearize(row, sigma, m);
             }
-            const Lanes r = extra.add(row, rate(row, m));
             k[row] = (r + coupling_[row] * input_change[row]) * per_diagonal_[row];
         }
-        const Lanes* output = selection_.output();
         if constexpr (N == 0) {
-            per_denominator_ = 1.0 / (1.0 + packing_.dot(output, column_.data()));
+            per_denominator_ = 1.0 / (1.0 + packing_.dot(selection_.output(), column_.data()));
         }
-        const Lanes common = packing_.dot(output, k) * per_denominator_;
+        add_rank_one(k);
+    }
+
+    template <std::size_t N>
+    EVOHEBB_INLINE void solve(const Lanes* input_change, const Sum<N> extra, Lanes* k) const {
         for (std::size_t row = 0; row < packing_.rows(); ++row) {
-            k[row] = k[row] - column_[row] * common;
+            k[row] = extra.add(row, coupling_[row] * input_change[row]) * per_diagonal_[row];
         }
+        add_rank_one(k);
     }
 
     template <std::size_t N, std::size_t M>
@@ -98,7 +102,7 @@ class Activity {
         Estimate estimate;
         for (std::size_t row = 0; row < packing_.rows(); ++row) {
             after[row] = change.add(row, before[row]);
-            estimate.include(before[row], after[row], error.add(row), tolerance);
+            estimate.include(before[row], after[row], error.at(row), tolerance);
         }
         return estimate;
     }
@@ -116,8 +120,16 @@ class Activity {
   private:
     [[nodiscard]] EVOHEBB_INLINE Lanes rate(std::size_t row, Lanes m) const {
         const Lanes rho = rho_[row];
-        const Product selected = (rho - rho * rho) * selection_.gradient(row);
+        const Product selected = (rho - rho * rho) * selection_.gradient(row, rho_[row]);
         return selected + (memoryless_ ? 1.0 - m - rho : Lanes(-m * x_[row]));
+    }
+
+    /// Turns the solution of the diagonal part into that of the whole.
+    EVOHEBB_INLINE void add_rank_one(Lanes* k) const {
+        const Lanes common = packing_.dot(selection_.output(), k) * per_denominator_;
+        for (std::size_t row = 0; row < packing_.rows(); ++row) {
+            k[row] = k[row] - column_[row] * common;
+        }
     }
 
     /// The Jacobian keeps decay and drops growth. An implicit step would damp a growing mode and
@@ -125,7 +137,7 @@ class Activity {
     EVOHEBB_INLINE void linearize(std::size_t row, Lanes sigma, Lanes m) {
         const Lanes x = x_[row];
         const Lanes spread = rho_[row] - rho_[row] * rho_[row];
-        const Lanes decay = (memoryless_ ? 1.0 : m + m) + x * selection_.gradient(row) -
+        const Lanes decay = (memoryless_ ? 1.0 : m + m) + x * selection_.gradient(row, rho_[row]) -
                             spread * selection_.curvature(row);
         const Lanes response = fixed_ ? 0.0 : m - m * m; // −∂M/∂Y
         coupling_[row] = memoryless_ ? response : Lanes(x * response);

@@ -35,34 +35,28 @@ template <bool Variants> class ArcWeights {
     EVOHEBB_INLINE void implicit_stage(Rows rows, const double* x, Lanes sigma, const Sum<N> shift,
                                        const Sum<N> extra, Lanes* input, Lanes* input_change,
                                        Lanes* k) {
-        const std::size_t offset = packing_.rows();
-        const Lanes* phi = packing_.values().data() + offset;
+        const Lanes* phi = packing_.values().data() + packing_.rows();
         for (std::size_t row = rows.begin; row < rows.end; ++row) {
             const auto [y, decay] = row_rates(row, x, shift, (N == 0 ? start_x_ : x_).data(), k);
-            const std::size_t begin = packing_.first(row);
-            const std::size_t end = packing_.first(row + 1);
             if constexpr (N == 0) {
                 Lanes x_squared;
-                for (std::size_t slot = begin; slot < end; ++slot) {
+                for (std::size_t slot = packing_.first(row); slot < packing_.first(row + 1);
+                     ++slot) {
                     // A weight that is held at zero takes no part in the Jacobian.
                     start_x_[slot] = select(at_bound(phi[slot]), 0.0, start_x_[slot]);
                     x_squared += start_x_[slot] * start_x_[slot];
                 }
                 inverse_[row] = RowInverse(oja_, sigma, y, decay, x_squared);
             }
-            const RowInverse inverse = inverse_[row];
-            Lanes overlap;
-            for (std::size_t slot = begin; slot < end; ++slot) {
-                k[offset + slot] = extra.add(offset + slot, k[offset + slot]);
-                overlap += start_x_[slot] * k[offset + slot];
-            }
-            const Lanes p = overlap * inverse.per_e;
-            for (std::size_t slot = begin; slot < end; ++slot) {
-                const Lanes u = inverse.u_x * start_x_[slot] - inverse.u_phi * phi[slot];
-                k[offset + slot] = (k[offset + slot] + u * p) * inverse.per_d;
-            }
             input[row] = y;
-            input_change[row] = p;
+            input_change[row] = invert(row, [&](std::size_t i) { return extra.add(i, k[i]); }, k);
+        }
+    }
+
+    template <std::size_t N>
+    EVOHEBB_INLINE void solve(Rows rows, const Sum<N> extra, Lanes* input_change, Lanes* k) {
+        for (std::size_t row = rows.begin; row < rows.end; ++row) {
+            input_change[row] = invert(row, [&](std::size_t i) { return extra.at(i); }, k);
         }
     }
 
@@ -75,7 +69,7 @@ template <bool Variants> class ArcWeights {
         Estimate estimate;
         for (std::size_t i = packing_.rows() + packing_.first(rows.begin); i < end; ++i) {
             const Lanes phi = change.add(i, before[i]);
-            estimate.include(before[i], phi, error.add(i), tolerance);
+            estimate.include(before[i], phi, error.at(i), tolerance);
             after[i] = bounded(phi);
         }
         return estimate;
@@ -128,6 +122,26 @@ template <bool Variants> class ArcWeights {
         return {.input = input, .decay = decay + oja_.forgetting * input_variance};
     }
 
+    /// One row of k = (σ − J)⁻¹ s. Returns what it adds to Y.
+    template <class S> EVOHEBB_INLINE Lanes invert(std::size_t row, S s, Lanes* k) const {
+        const std::size_t offset = packing_.rows();
+        const std::size_t begin = packing_.first(row);
+        const std::size_t end = packing_.first(row + 1);
+        const Lanes* phi = packing_.values().data() + offset;
+        const RowInverse inverse = inverse_[row];
+        Lanes overlap;
+        for (std::size_t slot = begin; slot < end; ++slot) {
+            k[offset + slot] = s(offset + slot);
+            overlap += start_x_[slot] * k[offset + slot];
+        }
+        const Lanes p = overlap * inverse.per_e;
+        for (std::size_t slot = begin; slot < end; ++slot) {
+            const Lanes u = inverse.u_x * start_x_[slot] - inverse.u_phi * phi[slot];
+            k[offset + slot] = (k[offset + slot] + u * p) * inverse.per_d;
+        }
+        return p;
+    }
+
     // A weight that crosses zero within a step counts as zero at once, but is only held there from
     // the next step on. So the rates have no jump within a step.
     [[nodiscard]] EVOHEBB_INLINE Lanes bounded(Lanes phi) const {
@@ -141,7 +155,7 @@ template <bool Variants> class ArcWeights {
     Oja oja_;
     bool variance_, nonnegative_;
     Vectors x_, start_x_; ///< per slot: x_j at this stage, and at the first
-    std::vector<RowInverse> inverse_;
+    Buffer<RowInverse> inverse_;
 };
 
 } // namespace evohebb::EVOHEBB_ISA

@@ -14,6 +14,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -21,8 +22,6 @@
 #include "runtime/lanes.hpp"
 
 namespace evohebb::EVOHEBB_ISA {
-
-using Vectors = std::vector<Lanes>;
 
 /// A half-open range of rows.
 struct Rows {
@@ -34,7 +33,7 @@ class Packing {
     /// Side by side, no round may have more than `max_neurons`.
     Packing(bool side_by_side, std::size_t max_neurons)
         : side_by_side_(side_by_side), rows_(side_by_side ? max_neurons : 0), first_(rows_ + 1),
-          values_(rows_, 0.5) {}
+          values_(rows_, 0.5), proposed_(values_) {}
 
     [[nodiscard]] std::size_t seats() const { return side_by_side_ ? width : 1; }
     [[nodiscard]] std::size_t rows() const { return rows_; }
@@ -47,7 +46,7 @@ class Packing {
     [[nodiscard]] const Indices* sources() const { return sources_.data(); }
     /// Per neuron of a seat, its cell.
     [[nodiscard]] std::span<const std::uint32_t> cells_of(std::size_t seat) const {
-        return cell_[seat];
+        return seats_[seat].cell;
     }
 
     /// The state, ρ by row and then φ by slot; and the one proposed to follow it.
@@ -60,42 +59,49 @@ class Packing {
             rows_ = (network.neurons() + width - 1) / width;
         }
         sort_by_degree(seat, network);
-        make_room(seat);
-        scatter(seat, values_, 0.5, [&](std::size_t i) { return state.rho[i]; });
-
-        const auto& cell = cell_[seat];
-        std::size_t arc = 0;
-        for (std::size_t i = 0; i < cell.size(); ++i) {
-            const std::size_t lane = cell[i] % width;
-            std::size_t slot = first_[cell[i] / width];
-            for (const Neuron j : network.sources(i)) {
-                sources_[slot][lane] = cell[j];
-                cells(&values_[rows_ + slot++])[lane] = state.weights[arc++];
+        make_room();
+        const std::uint32_t* cell_of = seats_[seat].cell.data();
+        const auto silent = static_cast<std::uint32_t>(rows_ * width);
+        for_each_cell(seat, [&](std::size_t cell, std::optional<Neuron> neuron) {
+            const std::size_t row = cell / width;
+            const std::size_t lane = cell % width;
+            cells(values_.data())[cell] = neuron ? state.rho[*neuron] : 0.5;
+            std::size_t slot = first_[row];
+            const std::size_t end = first_[row + 1];
+            if (neuron) {
+                const double* weight = state.weights.data() + network.first(*neuron);
+                for (const Neuron source : network.sources(*neuron)) {
+                    sources_[slot][lane] = cell_of[source];
+                    cells(&values_[rows_ + slot++])[lane] = *weight++;
+                }
             }
-        }
+            for (; slot < end; ++slot) {
+                sources_[slot][lane] = silent;
+                cells(&values_[rows_ + slot])[lane] = 0;
+            }
+        });
     }
 
     /// Copies a seat's part of `values()` or `proposed()` into the state that it was loaded from.
     void unload(std::size_t seat, const Vectors& values, State& state) const {
-        const auto& cell = cell_[seat];
+        const auto& cell = seats_[seat].cell;
         std::size_t arc = 0;
         for (std::size_t i = 0; i < cell.size(); ++i) {
             state.rho[i] = cells(values.data())[cell[i]];
-            for (std::size_t slot = first_[cell[i] / width]; arc < state.network->first(i + 1);) {
-                state.weights[arc++] = values[rows_ + slot++][cell[i] % width];
+            const Lanes* slot = values.data() + rows_ + first_[cell[i] / width];
+            for (const std::size_t end = state.network->first(i + 1); arc < end; ++arc) {
+                state.weights[arc] = cells(slot++)[cell[i] % width];
             }
         }
     }
 
-    /// Writes `value(neuron)` to a seat's cells, and `spare` to those that it leaves over.
-    template <class Value>
-    void scatter(std::size_t seat, Vectors& rows, double spare, Value value) const {
-        rows.resize(std::max(rows.size(), rows_), spare);
-        for (std::size_t row = 0; row < rows_; ++row) {
-            assign(seat, rows[row], spare);
-        }
-        for (std::size_t i = 0; i < cell_[seat].size(); ++i) {
-            cells(rows.data())[cell_[seat][i]] = value(i);
+    /// Calls `visit(cell, neuron)` for each of a seat's cells. A spare one has no neuron.
+    template <class Visit> EVOHEBB_INLINE void for_each_cell(std::size_t seat, Visit visit) const {
+        const auto& neurons = seats_[seat].by_degree;
+        const std::size_t count = side_by_side_ ? rows_ : rows_ * width;
+        for (std::size_t rank = 0; rank < count; ++rank) {
+            visit(cell_at(seat, rank),
+                  rank < neurons.size() ? std::optional(neurons[rank]) : std::nullopt);
         }
     }
 
@@ -149,7 +155,11 @@ class Packing {
         return static_cast<std::size_t>(after - first_.begin());
     }
 
-    /// A counting sort, which also notes how many slots the seat needs in each row.
+    [[nodiscard]] std::size_t cell_at(std::size_t seat, std::size_t rank) const {
+        return side_by_side_ ? rank * width + seat : rank;
+    }
+
+    /// A counting sort, which also notes the degree of each cell.
     void sort_by_degree(std::size_t seat, const Network& network) {
         const std::size_t n = network.neurons();
         ranks_.assign(n + 1, 0);
@@ -157,60 +167,80 @@ class Packing {
             ++ranks_[n - network.sources(i).size()];
         }
         std::partial_sum(ranks_.begin(), ranks_.end(), ranks_.begin());
-        cell_[seat].resize(n);
-        needed_[seat].assign(rows_, 0);
-        for (std::size_t i = 0; i < n; ++i) {
-            const std::size_t degree = network.sources(i).size();
-            const std::size_t rank = ranks_[n - degree - 1]++;
-            const std::size_t cell = side_by_side_ ? rank * width + seat : rank;
-            cell_[seat][i] = static_cast<std::uint32_t>(cell);
-            auto& needed = needed_[seat][cell / width];
-            needed = std::max(needed, static_cast<std::uint32_t>(degree));
+        auto& [cell, by_degree] = seats_[seat];
+        cell.resize(n);
+        by_degree.resize(n);
+        for (Neuron i = 0; i < n; ++i) {
+            const std::size_t rank = ranks_[n - network.sources(i).size() - 1]++;
+            by_degree[rank] = i;
+            cell[i] = static_cast<std::uint32_t>(cell_at(seat, rank));
         }
+        degrees_.resize(rows_);
+        for_each_cell(seat, [&](std::size_t place, std::optional<Neuron> neuron) {
+            degrees_[place / width][place % width] =
+                neuron ? static_cast<std::uint32_t>(network.sources(*neuron).size()) : 0;
+        });
     }
 
-    /// Gives each row the slots that its longest lane needs. The seat's own lanes come out spare,
-    /// and the other seats keep their values.
-    void make_room(std::size_t seat) {
+    /// Side by side, the rows often suit the next round as they are: a chain's rounds are alike.
+    [[nodiscard]] bool fits() const {
+        std::size_t needed = 0;
+        bool enough = true;
+        for (std::size_t row = 0; row < rows_; ++row) {
+            const std::size_t longest = std::ranges::max(degrees_[row]);
+            enough &= longest <= first_[row + 1] - first_[row];
+            needed += longest + (longest > 0 ? slots_per_row : 0);
+        }
+        return enough && 15 * (slots() + slots_per_row * wired_rows_) <= 16 * needed;
+    }
+
+    /// Gives each row the slots that its longest lane needs. Seats side by side keep their values.
+    void make_room() {
+        if (side_by_side_ && fits()) {
+            return;
+        }
         old_first_.swap(first_);
         first_.assign(rows_ + 1, 0);
         wired_rows_ = 0;
         for (std::size_t row = 0; row < rows_; ++row) {
-            std::uint32_t length = 0;
-            for (const auto& needed : needed_) {
-                length = needed.empty() ? length : std::max(length, needed[row]);
-            }
+            const std::uint32_t length = std::ranges::max(degrees_[row]);
             first_[row + 1] = first_[row] + length;
             wired_rows_ += length > 0 ? 1 : 0;
         }
-
-        Indices silent{};
-        silent.fill(static_cast<std::uint32_t>(rows_ * width));
         if (side_by_side_) {
             old_sources_.swap(sources_);
             proposed_.swap(values_);
         }
-        sources_.assign(slots(), silent);
-        values_.assign(rows_ + slots(), 0.0);
+        sources_.resize(slots());
+        values_.resize(rows_ + slots());
+
+        Indices silent{};
+        silent.fill(static_cast<std::uint32_t>(rows_ * width));
         for (std::size_t row = 0; side_by_side_ && row < rows_; ++row) {
             values_[row] = proposed_[row];
-            for (std::size_t from = old_first_[row], to = first_[row];
-                 from < old_first_[row + 1] && to < first_[row + 1]; ++from, ++to) {
-                sources_[to] = old_sources_[from];
-                sources_[to][seat] = silent[seat];
-                values_[rows_ + to] = proposed_[rows_ + from];
-                assign(seat, values_[rows_ + to], 0);
+            for (std::size_t from = old_first_[row], to = first_[row]; to < first_[row + 1];
+                 ++from, ++to) {
+                const bool kept = from < old_first_[row + 1];
+                sources_[to] = kept ? old_sources_[from] : silent;
+                values_[rows_ + to] = kept ? proposed_[rows_ + from] : 0.0;
             }
         }
         proposed_.resize(values_.size());
     }
 
+    struct Seat {
+        std::vector<std::uint32_t> cell; ///< per neuron
+        std::vector<Neuron> by_degree;
+    };
+
+    static constexpr std::size_t slots_per_row = 6; // what a wired row costs besides its slots
+
     bool side_by_side_;
     std::size_t rows_;
     std::size_t wired_rows_ = 0;
+    std::array<Seat, width> seats_;
     std::vector<std::uint32_t> first_, old_first_, ranks_;
-    std::vector<Indices> sources_, old_sources_;
-    std::array<std::vector<std::uint32_t>, width> cell_, needed_;
+    Buffer<Indices> degrees_, sources_, old_sources_;
     Vectors values_, proposed_;
 };
 

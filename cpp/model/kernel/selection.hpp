@@ -14,32 +14,28 @@ class Selection {
     explicit Selection(const Packing& packing) : packing_(packing) {}
 
     void load(std::size_t seat, const Landscape& landscape) {
-        const auto* low_rank = dynamic_cast<const LowRankLandscape*>(&landscape);
-        const auto* form = low_rank != nullptr ? &low_rank->form() : nullptr;
+        const LowRankForm* form = landscape.low_rank_form();
         opaque_[seat] = form != nullptr ? nullptr : &landscape;
         any_opaque_ |= form == nullptr;
 
-        using Form = LowRankLandscape::Form;
-        const auto fill = [&](Vectors& rows, std::vector<double> Form::* values) {
-            packing_.scatter(seat, rows, 0,
-                             [&](std::size_t i) { return form ? (form->*values)[i] : 0; });
-        };
-        fill(slope_, &Form::slope);
-        fill(curvature_, &Form::curvature);
-        fill(output_, &Form::output);
+        for (Vectors* rows : {&slope_, &curvature_, &output_}) {
+            rows->resize(packing_.rows());
+        }
+        packing_.for_each_cell(seat, [&](std::size_t cell, std::optional<Neuron> neuron) {
+            const bool given = form != nullptr && neuron;
+            cells(slope_.data())[cell] = given ? form->slope[*neuron] : 0;
+            cells(curvature_.data())[cell] = given ? form->curvature[*neuron] : 0;
+            cells(output_.data())[cell] = given ? form->output[*neuron] : 0;
+        });
         packing_.assign(seat, stiffness_, form != nullptr ? form->stiffness : 0);
         packing_.assign(seat, target_, form != nullptr ? form->target : 0);
-        g_.resize(packing_.rows());
     }
 
     void vacate(std::size_t seat) { opaque_[seat] = nullptr; }
 
     /// Evaluates the gradient at ρ, and if asked, the Hessian too.
     EVOHEBB_INLINE void evaluate(const Lanes* rho, bool with_hessian) {
-        const Lanes pull = stiffness_ * (packing_.dot(output_.data(), rho) - target_);
-        for (std::size_t row = 0; row < packing_.rows(); ++row) {
-            g_[row] = slope_[row] + curvature_[row] * rho[row] - pull * output_[row];
-        }
+        pull_ = stiffness_ * (packing_.dot(output_.data(), rho) - target_);
         if (any_opaque_) {
             for (std::size_t seat = 0; seat < width; ++seat) {
                 if (opaque_[seat] != nullptr) {
@@ -49,13 +45,17 @@ class Selection {
         }
     }
 
-    [[nodiscard]] Lanes gradient(std::size_t row) const { return g_[row]; }
+    /// At the ρ that was last evaluated, of which `rho` is that row.
+    [[nodiscard]] EVOHEBB_INLINE Lanes gradient(std::size_t row, Lanes rho) const {
+        return slope_[row] + curvature_[row] * rho - pull_ * output_[row];
+    }
     [[nodiscard]] Lanes curvature(std::size_t row) const { return curvature_[row]; }
     [[nodiscard]] const Lanes* output() const { return output_.data(); }
     [[nodiscard]] Lanes stiffness() const { return stiffness_; }
 
   private:
     /// Any other landscape is called for one round at a time, and only ever with ρ in [0, 1].
+    /// Its gradient takes the place of the slope.
     void ask(std::size_t seat, const Lanes* rho, bool with_hessian) {
         const auto cell = packing_.cells_of(seat);
         point_.resize(cell.size());
@@ -66,8 +66,9 @@ class Selection {
         }
         opaque_[seat]->gradient(point_, gradient_);
         for (std::size_t i = 0; i < cell.size(); ++i) {
-            cells(g_.data())[cell[i]] = gradient_[i];
+            cells(slope_.data())[cell[i]] = gradient_[i];
         }
+        packing_.assign(seat, pull_, 0);
         if (with_hessian) {
             probe(seat);
         }
@@ -96,14 +97,15 @@ class Selection {
             ww += v * w * w;
         }
         const bool restoring = -vw > 0.3 * std::sqrt(vv * ww) + 1e-9;
-        packing_.scatter(seat, output_, 0,
-                         [&](std::size_t i) { return restoring ? response_[i] : 0; });
+        for (std::size_t i = 0; i < n; ++i) {
+            cells(output_.data())[packing_.cells_of(seat)[i]] = restoring ? response_[i] : 0;
+        }
         packing_.assign(seat, stiffness_, restoring ? -1 / vw : 0);
     }
 
     const Packing& packing_;
-    Vectors slope_, curvature_, output_, g_;
-    Lanes stiffness_, target_;
+    Vectors slope_, curvature_, output_;
+    Lanes stiffness_, target_, pull_;
     std::array<const Landscape*, width> opaque_{};
     bool any_opaque_ = false;
     std::vector<double> point_, gradient_, nudged_, response_;

@@ -53,10 +53,19 @@ template <class Weights> class System {
         activity_.implicit_stage(sigma, input_change_.data(), extra, k);
     }
 
+    template <std::size_t N> void solve(const Sum<N>& extra, Lanes* k) {
+        team_.run([&, k](std::size_t part) {
+            weights_.solve(shares_[part].rows, extra, input_change_.data(), k);
+        });
+        activity_.solve(input_change_.data(), extra, k);
+    }
+
     template <std::size_t N, std::size_t M>
     Estimate propose(const Sum<N>& change, const Sum<M>& error, const Tolerance& tolerance) {
+        // The weights start this much smaller than the activities.
+        const Tolerance finer{tolerance.relative, tolerance.absolute * largest_fresh_weight};
         team_.run([&](std::size_t part) {
-            shares_[part].estimate = weights_.propose(shares_[part].rows, change, error, tolerance);
+            shares_[part].estimate = weights_.propose(shares_[part].rows, change, error, finer);
         });
         Estimate estimate = activity_.propose(change, error, tolerance);
         for (const Share& share : shares_) {
@@ -68,6 +77,7 @@ template <class Weights> class System {
             for (std::size_t lane = 1; lane < width; ++lane) {
                 estimate.include({.error = lanes.error[lane], .magnitude = lanes.magnitude[lane]});
             }
+            return {.error = estimate.error[0], .magnitude = estimate.magnitude[0]};
         }
         return estimate;
     }
