@@ -1,3 +1,5 @@
+#include <bit>
+
 #include "bindings/bindings.hpp"
 
 namespace evohebb::bindings {
@@ -15,32 +17,45 @@ std::shared_ptr<Network> from_arrays(std::size_t neurons, const Array<Neuron>& s
     return std::make_shared<Network>(neurons, arcs, directed);
 }
 
-/// Finds a label's place among the nodes. Labels that are their own places need no dictionary.
+/// Finds a label's place among the nodes. Most labels are the very objects that the nodes are, and
+/// are found by their address. Any other needs Python's dictionary.
 class Places {
   public:
-    explicit Places(py::tuple nodes) : nodes_(std::move(nodes)), count_(nodes_.size()) {}
+    explicit Places(py::tuple nodes)
+        : nodes_(std::move(nodes)), known_(std::bit_ceil(4 * nodes_.size())) {
+        for (Neuron place = 0; place < nodes_.size(); ++place) {
+            PyObject* label = PyTuple_GET_ITEM(nodes_.ptr(), place);
+            entry(label) = {.label = label, .place = place};
+        }
+    }
 
     Neuron operator()(PyObject* label) {
-        if (PyLong_CheckExact(label)) {
-            int overflow = 0;
-            const long place = PyLong_AsLongAndOverflow(label, &overflow);
-            if (place >= 0 && std::cmp_less(place, count_) &&
-                PyTuple_GET_ITEM(nodes_.ptr(), place) == label) {
-                return static_cast<Neuron>(place);
-            }
-        }
+        const Entry& found = entry(label);
+        return found.label == label ? found.place : look_up(label);
+    }
+
+  private:
+    struct Entry {
+        PyObject* label = nullptr;
+        Neuron place = 0;
+    };
+
+    Entry& entry(PyObject* label) {
+        return known_[std::bit_cast<std::uintptr_t>(label) / 32 & (known_.size() - 1)];
+    }
+
+    Neuron look_up(PyObject* label) {
         if (!places_) {
             places_ = py::dict();
-            for (std::size_t place = 0; place < count_; ++place) {
+            for (std::size_t place = 0; place < nodes_.size(); ++place) {
                 places_[nodes_[place]] = place;
             }
         }
         return places_[label].cast<Neuron>();
     }
 
-  private:
     py::tuple nodes_;
-    std::size_t count_;
+    std::vector<Entry> known_;
     py::object places_;
 };
 
@@ -50,16 +65,18 @@ std::shared_ptr<Network> from_adjacency(const py::tuple& nodes, const py::iterab
     require(!nodes.empty(), "a network needs a neuron");
     Places place(nodes);
     std::vector<Arc> arcs;
-    arcs.reserve(8 * nodes.size());
+    std::size_t count = 0;
     for (const py::handle entry : adjacency) {
         require(PyTuple_Check(entry.ptr()) && PyTuple_GET_SIZE(entry.ptr()) == 2,
                 "adjacency must give pairs of a node and its neighbours");
         const Neuron source = place(PyTuple_GET_ITEM(entry.ptr(), 0));
         const auto link = [&](PyObject* label) {
             const Neuron target = place(label);
-            if (directed || source < target) {
-                arcs.push_back({.target = target, .source = source});
+            if (count == arcs.size()) {
+                arcs.resize(2 * count + 8 * nodes.size());
             }
+            arcs[count] = {.target = target, .source = source};
+            count += directed || source < target ? 1 : 0;
         };
         const py::handle neighbours = PyTuple_GET_ITEM(entry.ptr(), 1);
         if (PyDict_CheckExact(neighbours.ptr())) {
@@ -73,7 +90,7 @@ std::shared_ptr<Network> from_adjacency(const py::tuple& nodes, const py::iterab
             }
         }
     }
-    return std::make_shared<Network>(nodes.size(), arcs, directed);
+    return std::make_shared<Network>(nodes.size(), std::span(arcs).first(count), directed);
 }
 
 std::pair<Array<std::int32_t>, Array<std::int32_t>> arc_ends(const Network& network) {

@@ -94,28 +94,27 @@ class Activity {
         add_rank_one(k);
     }
 
+    /// Keeps the proposed ρ within [0, 1], and moves x there.
     template <std::size_t N, std::size_t M>
     EVOHEBB_INLINE Estimate propose(const Sum<N> change, const Sum<M> error,
                                     const Tolerance tolerance) {
         const Lanes* before = packing_.values().data();
         Lanes* after = packing_.proposed().data();
         Estimate estimate;
+        Mask outside{};
         for (std::size_t row = 0; row < packing_.rows(); ++row) {
-            after[row] = change.add(row, before[row]);
-            estimate.include(before[row], after[row], error.at(row), tolerance);
+            const Lanes rho = change.add(row, before[row]);
+            estimate.include(before[row], rho, error.at(row), tolerance);
+            after[row] = min(1.0, max(0.0, rho));
+            outside |= (rho < 0.0) | (rho > 1.0);
+            x_[row] = 2.0 * after[row] - Lanes(1.0);
         }
+        within_bounds_ = !any(outside);
         return estimate;
     }
 
-    /// Keeps the proposed ρ within [0, 1]. Returns whether it was there already.
-    bool confine() {
-        Mask outside{};
-        for (Lanes& rho : std::span(packing_.proposed()).first(packing_.rows())) {
-            outside |= (rho < 0.0) | (rho > 1.0);
-            rho = min(1.0, max(0.0, rho));
-        }
-        return !any(outside);
-    }
+    /// Whether the proposed ρ needed no correction.
+    [[nodiscard]] bool within_bounds() const { return within_bounds_; }
 
   private:
     [[nodiscard]] EVOHEBB_INLINE Lanes rate(std::size_t row, Lanes m) const {
@@ -150,6 +149,7 @@ class Activity {
     const Rule& rule_;
     Selection selection_;
     bool memoryless_, fixed_;
+    bool within_bounds_ = true;
     Vectors rho_, x_, switching_, individuality_;
     Vectors coupling_, per_diagonal_, column_; ///< c, 1 / D and w / D
     Lanes per_denominator_;

@@ -21,7 +21,7 @@ template <bool Variants> class ArcWeights {
     }
 
     /// Only the implicit stages need room for a second x.
-    void prepare_implicit() { start_x_.resize(packing_.slots()); }
+    void begin_implicit_step(bool /*continued*/) { start_x_.resize(packing_.slots()); }
 
     template <std::size_t N>
     EVOHEBB_INLINE void rates(Rows rows, const double* x, const Sum<N> shift, Lanes* input,
@@ -61,7 +61,7 @@ template <bool Variants> class ArcWeights {
     }
 
     template <std::size_t N, std::size_t M>
-    EVOHEBB_INLINE Estimate propose(Rows rows, const Sum<N> change, const Sum<M> error,
+    EVOHEBB_INLINE Estimate propose(Rows rows, const double* /*x*/, const Sum<N> change, const Sum<M> error,
                                     const Tolerance tolerance) {
         const Lanes* before = packing_.values().data();
         Lanes* after = packing_.proposed().data();

@@ -44,6 +44,9 @@ class Packing {
     [[nodiscard]] std::size_t first(std::size_t row) const { return first_[row]; }
     /// Per slot, the cells of the arcs' sources. The cell after the last row's must be 0.
     [[nodiscard]] const Indices* sources() const { return sources_.data(); }
+    [[nodiscard]] std::span<const Indices> sources(std::size_t row) const {
+        return {sources_.data() + first_[row], sources_.data() + first_[row + 1]};
+    }
     /// Per neuron of a seat, its cell.
     [[nodiscard]] std::span<const std::uint32_t> cells_of(std::size_t seat) const {
         return seats_[seat].cell;

@@ -6,8 +6,7 @@
 //     φ_ij = c_i φ_ij(t) + Σ_s c_is x_j(stage s),
 //
 // and the stepper can work on the coefficients c. The arcs are then visited once per evaluation,
-// for a few dot products, and once at the end. This is the same method, not an approximation of it.
-// It does not cover the variance terms or the bound at zero, which act on single arcs.
+// for a few dot products. This is the same method, not an approximation of it. It does not cover the variance terms or the bound at zero, which act on single arcs.
 #pragma once
 
 #include "model/kernel/oja.hpp"
@@ -27,7 +26,8 @@ class SpanWeights {
         memory_.resize(packing_.rows());
     }
 
-    void prepare_implicit() {}
+    /// `continued`: the state is the one that was last proposed.
+    void begin_implicit_step(bool continued) { continued_ = continued; }
 
     template <std::size_t N>
     EVOHEBB_INLINE void implicit_stage(Rows rows, const double* x, Lanes sigma, const Sum<N> shift,
@@ -35,20 +35,22 @@ class SpanWeights {
                                        Lanes* k) {
         // Two loops, so that the processor can overlap the rows' long chains of dependent steps.
         for (std::size_t row = rows.begin; row < rows.end; ++row) {
-            input[row] = gather_input(row, x, shift, k + base(row));
+            input[row] = N == 0 && continued_ ? memory_[row].overlap[0]
+                                              : gather_input(row, x, shift, k + base(row));
         }
         for (std::size_t row = rows.begin; row < rows.end; ++row) {
             Memory& memory = memory_[row];
-            const auto [growth, decay] = oja_(input[row]);
+            const Learning learning = oja_(input[row]);
             if constexpr (N == 0) {
-                memory.inverse = RowInverse(oja_, sigma, input[row], decay, memory.overlap[1]);
+                memory.inverse =
+                    RowInverse(oja_, sigma, input[row], learning.decay, memory.overlap[1]);
             }
             const auto carried = coefficients(row, extra);
             std::array<Lanes, 2 + N> s;
             unroll<1 + N>([&](auto b) EVOHEBB_INLINE {
-                s[b] = N == 0 ? -decay : carried[b] - decay * k[base(row) + b];
+                s[b] = N == 0 ? -learning.decay : carried[b] - learning.decay * k[base(row) + b];
             });
-            s[1 + N] = growth;
+            s[1 + N] = learning.growth;
             input_change[row] = invert(memory, s, k + base(row));
         }
     }
@@ -59,10 +61,12 @@ class SpanWeights {
         }
     }
 
-    EVOHEBB_INLINE Estimate propose(Rows rows, const Sum<4>& change, const Sum<4>& error,
-                                    const Tolerance tolerance) {
+    /// Also takes the first dot products of the next step, with the proposed `x`.
+    EVOHEBB_INLINE Estimate propose(Rows rows, const double* x, const Sum<4>& change,
+                                    const Sum<4>& error, const Tolerance tolerance) {
         const Lanes* before = packing_.values().data() + packing_.rows();
         Lanes* after = packing_.proposed().data() + packing_.rows();
+        const Indices* sources = packing_.sources();
         Estimate estimate;
         for (std::size_t row = rows.begin; row < rows.end; ++row) {
             auto result = coefficients(row, change);
@@ -70,6 +74,8 @@ class SpanWeights {
             const auto miss = coefficients(row, error);
             Lanes squared_length;
             Lanes largest_error;
+            Lanes input;
+            Lanes x_squared;
             for (std::size_t slot = packing_.first(row); slot < packing_.first(row + 1); ++slot) {
                 Lanes phi = result[0] * before[slot];
                 Lanes phi_error = miss[0] * before[slot];
@@ -80,7 +86,13 @@ class SpanWeights {
                 after[slot] = phi;
                 squared_length += phi * phi;
                 largest_error = max(largest_error, abs(phi_error));
+
+                const Lanes x_j = x_[slot][0] = gather(x, sources[slot]);
+                input += phi * x_j;
+                x_squared += x_j * x_j;
             }
+            memory_[row].overlap[0] = input;
+            memory_[row].overlap[1] = x_squared;
             // A neuron's weights act as one vector, so each is judged against its length.
             estimate.include(sqrt(squared_length), largest_error, tolerance);
         }
@@ -92,6 +104,8 @@ class SpanWeights {
   private:
     static constexpr std::size_t points = 3; ///< at which a step evaluates the rates
     static constexpr std::size_t basis = 1 + points;
+
+    using Seen = std::array<Lanes, points>; ///< a slot's x_j at each point
 
     /// What a row keeps from one stage to the next.
     struct Memory {
@@ -117,15 +131,16 @@ class SpanWeights {
     template <std::size_t N>
     EVOHEBB_INLINE Lanes gather_input(std::size_t row, const double* x, const Sum<N>& shift,
                                       Lanes* state) {
-        const Lanes* phi = packing_.values().data() + packing_.rows();
-        const Indices* sources = packing_.sources();
         constexpr std::size_t earlier = std::max<std::size_t>(N, 1);
         std::array<Lanes, 1 + earlier> dot;
-        for (std::size_t slot = packing_.first(row); slot < packing_.first(row + 1); ++slot) {
-            const Lanes x_j = gather(x, sources[slot]);
-            x_[slot][N] = x_j;
-            dot[0] += phi[slot] * x_j;
-            unroll<earlier>([&](auto s) EVOHEBB_INLINE { dot[1 + s] += x_[slot][s] * x_j; });
+        const std::size_t first = packing_.first(row);
+        const Lanes* phi = packing_.values().data() + packing_.rows() + first;
+        Seen* seen = x_.data() + first;
+        for (const Indices& sources : packing_.sources(row)) {
+            const Lanes x_j = (*seen)[N] = gather(x, sources);
+            dot[0] += *phi++ * x_j;
+            unroll<earlier>([&](auto s) EVOHEBB_INLINE { dot[1 + s] += (*seen)[s] * x_j; });
+            ++seen;
         }
 
         memory_[row].overlap[1 + N] = dot[1];
@@ -158,7 +173,8 @@ class SpanWeights {
 
     Packing& packing_;
     Oja oja_;
-    Buffer<std::array<Lanes, points>> x_; ///< per slot and point
+    bool continued_ = false;
+    Buffer<Seen> x_;
     Buffer<Memory> memory_;
 };
 

@@ -18,6 +18,7 @@ template <class Weights> class System {
         packing_.load(seat, state);
         activity_.load(seat, landscape);
         weights_.load();
+        continued_ = false;
         input_.resize(packing_.rows());
         input_change_.assign(packing_.rows(), 0.0);
         for (std::size_t part = 0; part < shares_.size(); ++part) {
@@ -42,7 +43,7 @@ template <class Weights> class System {
     template <std::size_t N>
     void implicit_stage(Lanes sigma, const Sum<N>& shift, const Sum<N>& extra, Lanes* k) {
         if constexpr (N == 0) {
-            weights_.prepare_implicit();
+            weights_.begin_implicit_step(std::exchange(continued_, false));
         }
         activity_.enter(shift, N == 0);
         team_.run([&, sigma, k](std::size_t part) {
@@ -62,16 +63,15 @@ template <class Weights> class System {
 
     template <std::size_t N, std::size_t M>
     Estimate propose(const Sum<N>& change, const Sum<M>& error, const Tolerance& tolerance) {
+        Estimate estimate = activity_.propose(change, error, tolerance);
         // The weights start this much smaller than the activities.
         const Tolerance finer{tolerance.relative, tolerance.absolute * largest_fresh_weight};
         team_.run([&](std::size_t part) {
-            shares_[part].estimate = weights_.propose(shares_[part].rows, change, error, finer);
+            shares_[part].estimate = weights_.propose(shares_[part].rows, activity_.x(), change, error, finer);
         });
-        Estimate estimate = activity_.propose(change, error, tolerance);
         for (const Share& share : shares_) {
             estimate.include(share.estimate);
         }
-        within_bounds_ = activity_.confine();
         if (packing_.seats() == 1) {
             const Estimate lanes = estimate;
             for (std::size_t lane = 1; lane < width; ++lane) {
@@ -85,14 +85,15 @@ template <class Weights> class System {
     bool commit(Mask accepted) {
         Vectors& values = packing_.values();
         Vectors& proposed = packing_.proposed();
-        if (any(~accepted)) {
+        continued_ = !any(~accepted);
+        if (!continued_) {
             for (std::size_t i = 0; i < values.size(); ++i) {
                 values[i] = select(accepted, proposed[i], values[i]);
             }
         } else {
             values.swap(proposed);
         }
-        return within_bounds_ && weights_.smooth();
+        return activity_.within_bounds() && weights_.smooth();
     }
 
   private:
@@ -107,7 +108,7 @@ template <class Weights> class System {
     Weights weights_;
     Vectors input_, input_change_; ///< Y and p
     std::vector<Share> shares_;
-    bool within_bounds_ = true;
+    bool continued_ = false; ///< every lane holds the state that was last proposed
 };
 
 } // namespace evohebb::EVOHEBB_ISA
