@@ -22,7 +22,7 @@ import cpuinfo
 
 import evohebb as eh
 
-from . import comparison, extensions, memory, reading, report, scaling, sweeps
+from . import accuracy, comparison, extensions, memory, reading, report, scaling, sweeps, threads
 from .peers import PEERS, Peer
 
 
@@ -45,14 +45,16 @@ def parts(
         "comparison": compare,
         "work_precision": lambda: comparison.work_precision(10, size(40, 1), peers, size(10, 0.5)),
         "rk45": lambda: [comparison.compare_rk45(n, size(10_000, 10), budget) for n in neurons],
-        "threads": lambda: scaling.threads(connectome, size(2000, 8), size(1000, 2), budget),
+        "accuracy": lambda: accuracy.measure(size(4000, 2)),
+        "threads": lambda: threads.measure(connectome, tiny, 2 * budget),
         "instruction_sets": lambda: scaling.instruction_sets(count, budget / 3),
         "arithmetic": lambda: scaling.arithmetic(budget / 3),
         "sizes": lambda: scaling.sizes(size((1000, 10_000, 100_000), (100, 1000)), budget),
         "long_chain": lambda: memory.in_fresh_process("long_chain", size(10**7, 100)),
         "leak": lambda: memory.in_fresh_process("leak", size(10_000, 10)),
         "start_up": lambda: memory.start_up(budget),
-        "sweeps": lambda: sweeps.measure(*size((10, 77, 1000), (2, 2, 20))),
+        "sweeps": lambda: sweeps.measure(*size((10, 77, 1000), (2, 2, 20)), budget),
+        "checkpoints": lambda: memory.in_fresh_process("checkpoints", size(10**7, 100)),
         "extensions": lambda: extensions.measure(quick=tiny),
         "reading": lambda: reading.measure(size((100_000, 1_000_000), (100, 1000))),
     }

@@ -1,14 +1,9 @@
-"""What saving on the way costs a long chain of 10 neurons, and how soon Ctrl-C ends it.
+"""What saving on the way costs a long chain of 10 neurons, and how soon Ctrl-C ends it."""
 
-Run as `python bench/checkpoints.py [STEPS]`. Peak memory is read as Linux reports it.
-"""
-
-import argparse
-import resource
 import signal
 import tempfile
-import time
 from pathlib import Path
+from time import perf_counter as now
 from unittest import mock
 
 import numpy as np
@@ -16,12 +11,15 @@ import numpy as np
 import evohebb as eh
 from evohebb._files.checkpoints import Checkpoints
 
-
-def now() -> np.ndarray:
-    return np.array([time.perf_counter(), time.process_time()])
+from .timing import seconds
 
 
-def measure(steps: int, path: Path) -> dict[str, np.ndarray | float]:
+def interrupted_run(steps: int) -> dict[str, float]:
+    with tempfile.TemporaryDirectory() as folder:
+        return _run(steps, Path(folder, "run.nc"))
+
+
+def _run(steps: int, path: Path) -> dict[str, float]:
     saves, interrupted, save = [], [], Checkpoints.save
 
     def timed_save(self: Checkpoints) -> None:
@@ -51,28 +49,14 @@ def measure(steps: int, path: Path) -> dict[str, np.ndarray | float]:
             )
     except KeyboardInterrupt:
         end = now()
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
-    eh.load(path)
-    loaded = now()
-    lengths = np.diff(saves, axis=1)[:, 0]
+    lengths = [after - before for before, after in saves]
     return {
-        "run, s": end - start,
-        "first checkpoint after, s": saves[0][1] - start,
+        "run_seconds": end - start,
+        "first_checkpoint_seconds": saves[0][1] - start,
         "checkpoints": len(saves),
-        "share of the run spent saving, %": 100 * lengths.sum(axis=0) / (end - start),
-        "longest save, s": lengths.max(axis=0),
-        "from Ctrl-C to saved, s": end - interrupted[0],
-        "peak memory, MB": peak,
-        "file, MB": path.stat().st_size / 1e6,
-        "load, s": loaded - end,
+        "share_spent_saving": sum(lengths) / (end - start),
+        "longest_save_seconds": max(lengths),
+        "ctrl_c_to_saved_seconds": end - interrupted[0],
+        "file_bytes": path.stat().st_size,
+        "load_seconds": seconds(lambda: eh.load(path)),
     }
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("steps", nargs="?", type=float, default=1e7)
-    with tempfile.TemporaryDirectory() as folder:
-        figures = measure(int(parser.parse_args().steps), Path(folder, "run.nc"))
-    print(f"{'':34} {'wall':>8} {'CPU':>8}")
-    for name, values in figures.items():
-        print(f"{name:34}", *(f"{value:8.3g}" for value in np.ravel(values)))

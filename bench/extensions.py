@@ -1,9 +1,8 @@
 """What a compiled landscape of one's own costs, and how the finite model's time grows with N.
 
-Run as `python -m bench.extensions`. Everything runs on one thread.
+Everything runs on one thread.
 """
 
-import json
 from functools import partial
 
 import networkx as nx
@@ -93,7 +92,3 @@ def measure(quick: bool = False) -> dict:
         "custom": [row for n in neurons for row in custom_cost(n, budget)],
         "groups": [finite_cost(mode, sizes, budget) for mode in ("neurons", "whole", "gating")],
     }
-
-
-if __name__ == "__main__":
-    print(json.dumps(measure(), indent=2))

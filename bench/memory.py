@@ -17,6 +17,7 @@ import numpy as np
 
 import evohebb as eh
 
+from .checkpoints import interrupted_run
 from .timing import race
 
 MODEL = eh.Model(eh.Stabilizing(10, 7))
@@ -86,6 +87,10 @@ def start_up(budget: float) -> dict[str, float]:
     run = functools.partial(subprocess.run, stdout=subprocess.DEVNULL, check=True)
     works = {name: functools.partial(run, [sys.executable, *c]) for name, c in commands.items()}
     return race(budget, **works)
+
+
+def checkpoints(steps: int) -> dict[str, Any]:
+    return interrupted_run(steps) | {"peak_bytes": _memory("VmHWM")}
 
 
 if __name__ == "__main__":

@@ -73,6 +73,12 @@ def _sections(results: Record) -> Iterator[str]:
             for r in results["rk45"]
         }
         yield _ratios("RK45 at equal tolerances", times, "SciPy")
+    if "accuracy" in results:
+        kinds = (
+            [name, r["rounds"], f"{r['right']:.1%}", f"{r['steps']:.0f}"]
+            for name, r in results["accuracy"].items()
+        )
+        yield _table("Accuracy at default settings", ["", "rounds", "within 1e-4", "steps"], kinds)
     if "threads" in results:
         yield _ratios("Threads", results["threads"], "one")
     if "instruction_sets" in results:
@@ -95,19 +101,20 @@ def _sections(results: Record) -> Iterator[str]:
                 f"{r['synapses']:,}",
                 duration(r["step_seconds"]),
                 f"{r['bytes_per_synapse']:.0f}",
+                duration(r["read_seconds"]),
                 duration(r["proposal_seconds"]),
             ]
             for r in results["sizes"]
         )
         yield _table(
             "Large graphs",
-            ["neurons", "synapses", "solver step", "bytes per synapse", "proposal"],
+            ["neurons", "synapses", "solver step", "bytes per synapse", "reading them", "proposal"],
             sizes,
         )
     if "start_up" in results:
         rows = ([name, duration(took)] for name, took in results["start_up"].items())
         yield _table("Start-up", ["command", "time"], rows)
-    for name in ("long_chain", "leak", "sweeps", "extensions", "reading"):
+    for name in ("long_chain", "leak", "sweeps", "checkpoints", "extensions", "reading"):
         if name in results:
             yield _table(name.replace("_", " ").capitalize(), ["", "value"], _flat(results[name]))
 

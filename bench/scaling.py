@@ -1,10 +1,9 @@
-"""What more threads, wider vectors and larger graphs bring and cost."""
+"""What wider vectors and larger graphs bring and cost."""
 
 from __future__ import annotations
 
 import functools
 import os
-from pathlib import Path
 from typing import Any
 from unittest import mock
 
@@ -22,30 +21,8 @@ from .timing import race
 Record = dict[str, Any]
 
 # Floating-point operations in one step of the default solver, counted in cpp/model/kernel.
-FLOPS_PER_ARC = 40
-FLOPS_PER_NEURON = 475
-
-
-def threads(connectome: Path | None, rounds: int, steps: int, budget: float) -> Record:
-    """The gain from a second thread. Without a connectome, a random graph of the worm's size."""
-    graph = eh.read_graph(connectome) if connectome else nx.gnm_random_graph(448, 4741, seed=1)
-    model = eh.Model(eh.Stabilizing(10, round(len(graph) * 300 / 448)))
-    plasticity = eh.Plasticity(cost=0.05)
-    works: dict[str, functools.partial[Any]] = {
-        f"batch, {n} neurons": functools.partial(
-            eh.learn_many, MODEL, problems.random_graphs(n, rounds), seed=1
-        )
-        for n in (10, 30)
-    }
-    works[f"chain, {connectome.name if connectome else 'random graph'}"] = functools.partial(
-        eh.evolve, model, graph, steps, plasticity=plasticity, seed=1
-    )
-    return {
-        name: race(
-            budget, one=functools.partial(work, threads=1), two=functools.partial(work, threads=2)
-        )
-        for name, work in works.items()
-    }
+FLOPS_PER_ARC = 32
+FLOPS_PER_NEURON = 385
 
 
 def instruction_sets(rounds: int, budget: float) -> Record:
@@ -66,11 +43,16 @@ def instruction_sets(rounds: int, budget: float) -> Record:
 
 
 def sizes(neurons: tuple[int, ...], budget: float) -> list[Record]:
-    """Time per solver step and peak memory, at a mean degree of 20, on one thread."""
+    """Time per solver step and peak memory, at a mean degree of 20, on one thread.
+
+    Merely reading that much memory once shows what the caches do to any linear work.
+    """
     rows = []
     for n in neurons:
         start, run = large_rounds(n)
         state, few = run(), start()
+        memory = in_fresh_process("round_bytes", n)
+        block = np.ones(max(memory, 2**16) // 8)
         times = race(budget, run=run, start=start)
         steps = sum(state.stats[:2]) - sum(few.stats[:2])
         rows.append(
@@ -78,7 +60,10 @@ def sizes(neurons: tuple[int, ...], budget: float) -> list[Record]:
                 "neurons": n,
                 "synapses": state.n_synapses,
                 "step_seconds": (times["run"] - times["start"]) / steps,
-                "bytes_per_synapse": in_fresh_process("round_bytes", n) / state.n_synapses,
+                "bytes_per_synapse": memory / state.n_synapses,
+                "read_seconds": race(budget / 10, read=functools.partial(np.dot, block, block))[
+                    "read"
+                ],
                 "proposal_seconds": _proposal_seconds(n, budget / 4),
             }
         )

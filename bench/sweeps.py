@@ -1,13 +1,9 @@
 """The time of a sweep, against that of only solving its rounds.
 
-Run as `python bench/sweeps.py`. The rounds are a sample of those that the sweep's own chains
+The rounds are a sample of those that the sweep's own chains
 proposed, from the starts that they had. Their time is scaled to the number that the sweep needed.
 """
 
-import argparse
-import json
-import time
-from collections.abc import Callable
 from typing import Any
 
 import networkx as nx
@@ -18,6 +14,8 @@ from evohebb import _checks, _core
 from evohebb._landscapes._base import built
 from evohebb._recipe import Recipe
 from evohebb._wiring import Wiring
+
+from .timing import race
 
 MODEL = eh.Model(eh.Stabilizing(strength=10, target=7), learning_rate=0.01)
 GRAPH = nx.empty_graph(10)
@@ -41,25 +39,13 @@ def proposed_rounds(study: Any, steps: int) -> tuple[list[_core.State], Recipe]:
     return starts, chain._recipe
 
 
-def seconds(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
-
-
-def measure(
-    costs: int = 10,
-    chains: int = 77,
-    steps: int = 1000,
-    threads: int | None = None,
-    repeats: int = 3,
-) -> dict[str, Any]:
-    """Each time is the best of `repeats`, taken in turns.
+def measure(costs: int, chains: int, steps: int, budget: float) -> dict[str, Any]:
+    """On all cores.
 
     `ratio` is against `learn_many`, which also converts graphs and starts from Python objects.
     `ratio_to_core` is against the core's call alone, on networks that are already built.
     """
-    threads = _checks.threads(threads)
+    threads = _checks.threads(None)
     vary = {"cost": [0, *np.geomspace(0.01, 1, costs - 1)]}
 
     def sweep() -> Any:
@@ -76,13 +62,13 @@ def measure(
     landscapes = [built(MODEL.landscape, NODES)] * count
     ready = (recipe.dynamics(), landscapes, networks, [0] * count, rho, weights, [], threads, None)
 
-    work = (
-        sweep,
-        lambda: eh.learn_many(MODEL, graphs, rho0=rho, phi0=phi, seed=1, threads=threads),
-        lambda: _core.learn(*ready),
+    best = race(
+        budget,
+        sweep=sweep,
+        many=lambda: eh.learn_many(MODEL, graphs, rho0=rho, phi0=phi, seed=1, threads=threads),
+        core=lambda: _core.learn(*ready),
     )
-    best = np.min([[seconds(job) for job in work] for _ in range(repeats)], axis=0)
-    whole, many, core = (best * [1, rounds / count, rounds / count]).tolist()
+    whole, many, core = best["sweep"], best["many"] * rounds / count, best["core"] * rounds / count
     return {
         "cells": costs * chains,
         "steps": steps,
@@ -95,10 +81,3 @@ def measure(
         "ratio": whole / many,
         "ratio_to_core": whole / core,
     }
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    for name in ("costs", "chains", "steps", "threads", "repeats"):
-        parser.add_argument(f"--{name}", type=int, default=argparse.SUPPRESS)
-    print(json.dumps(measure(**vars(parser.parse_args())), indent=2))

@@ -12,10 +12,16 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def race(budget: float, **works: Callable[[], object]) -> dict[str, float]:
-    """The best time of each work. They take turns, so that a slow spell hits them all."""
+def laps(budget: float, **works: Callable[[], object]) -> dict[str, list[float]]:
+    """All times of each work. They take turns, so that a slow spell hits them all."""
     end = time.perf_counter() + budget
-    best = {name: seconds(work) for name, work in works.items()}
+    times = {name: [seconds(work)] for name, work in works.items()}
     while time.perf_counter() < end:
-        best = {name: min(best[name], seconds(work)) for name, work in works.items()}
-    return best
+        for name, work in works.items():
+            times[name].append(seconds(work))
+    return times
+
+
+def race(budget: float, **works: Callable[[], object]) -> dict[str, float]:
+    """The best time of each work."""
+    return {name: min(times) for name, times in laps(budget, **works).items()}

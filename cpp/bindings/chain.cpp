@@ -82,6 +82,7 @@ double log_fitness(GuardedChain& self) {
 std::vector<State> proposals(GuardedChain& self, std::int64_t step) {
     std::vector<State> states;
     for (const auto& candidate : self.get().propose(step).candidates) {
+        candidate->build();
         states.push_back(std::move(candidate->state));
     }
     return states;

@@ -98,6 +98,7 @@ void register_rounds(py::module_& module) {
     py::classh<Round>(module, "Round")
         .def_readonly("state", &Round::state)
         .def_readonly("report", &Round::report)
+        .def_property_readonly("seed", [](const Round& self) { return self.address.seed; })
         .def("take_trajectory", [](Round& self) {
             const auto [rho, weights, switching, log_fitness] = std::exchange(self.trajectory, {});
             return std::tuple{to_array(rho), to_array(weights), to_array(switching),

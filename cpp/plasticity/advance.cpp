@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "learning/solve.hpp"
+#include "runtime/spin.hpp"
 
 namespace evohebb {
 
@@ -100,20 +101,12 @@ class Speculation final : public Queue {
         }
     }
 
-    /// Chains take turns, and none speculates while another has a sure round to give.
     std::shared_ptr<Round> take() override {
-        const std::scoped_lock lock(mutex_);
-        const std::size_t count = lookaheads_.size();
-        for (const std::size_t depth : {std::size_t{1}, depth_}) {
-            for (std::size_t tried = 0; tried < count && !out_of_time_; ++tried) {
-                turn_ = (turn_ + 1) % count;
-                if (auto round = lookaheads_[turn_].take(depth)) {
-                    round->owner = turn_;
-                    return round;
-                }
-            }
+        auto candidate = next();
+        if (candidate) {
+            candidate->build(); // while other threads can reach the chains
         }
-        return nullptr;
+        return candidate;
     }
 
     void give_back(Round& round) override {
@@ -131,6 +124,22 @@ class Speculation final : public Queue {
     }
 
   private:
+    /// Chains take turns, and none speculates while another has a sure round to give.
+    std::shared_ptr<Candidate> next() {
+        const std::scoped_lock lock(mutex_);
+        const std::size_t count = lookaheads_.size();
+        for (const std::size_t depth : {std::size_t{1}, depth_}) {
+            for (std::size_t tried = 0; tried < count && !out_of_time_; ++tried) {
+                turn_ = (turn_ + 1) % count;
+                if (auto candidate = lookaheads_[turn_].take(depth)) {
+                    candidate->owner = turn_;
+                    return candidate;
+                }
+            }
+        }
+        return nullptr;
+    }
+
     [[nodiscard]] std::int64_t total_steps() const {
         std::int64_t steps = 0;
         for (const Chain* chain : chains_) {
@@ -150,7 +159,7 @@ class Speculation final : public Queue {
     std::vector<Lookahead> lookaheads_;
     std::size_t turn_ = 0;
     bool out_of_time_ = false;
-    std::mutex mutex_;
+    SpinLock mutex_;
 };
 
 /// The share of recent rounds that were accepted. About three steps in four solve a round.

@@ -51,8 +51,8 @@ Trial Chain::propose(std::int64_t step) const {
         Edit edit = trial.forced ? Edit{} : proposer_->propose(now.plasticity, address);
         if (trial.forced || !edit.empty()) {
             Candidate& candidate = *trial.candidates.emplace_back(std::make_shared<Candidate>());
-            candidate.state =
-                trial.forced ? state() : proposer_->start(edit, now.plasticity, address);
+            candidate.parent = proposer_;
+            candidate.plasticity = trial.forced ? nullptr : &now.plasticity;
             candidate.landscape = now.landscape.get();
             candidate.address = address;
             candidate.edit = std::move(edit);
@@ -106,7 +106,7 @@ bool Chain::conclude(Trial& trial) {
 
 void Chain::move_to(State state, std::int64_t step) {
     const Phase& now = phase(step);
-    proposer_ = std::make_unique<Proposer>(std::move(state), dynamics_.rule, *now.landscape,
+    proposer_ = std::make_shared<Proposer>(std::move(state), dynamics_.rule, *now.landscape,
                                            now.plasticity.information);
 }
 

@@ -18,8 +18,16 @@ struct Phase {
 };
 
 struct Candidate : Round {
+    std::shared_ptr<const Proposer> parent;
+    const Plasticity* plasticity = nullptr; ///< null for a relearning, which starts as it is
     Edit edit;
     bool solved = false;
+
+    /// Sets the round's start. That copies every synapse, so it is left to the thread that solves.
+    void build() {
+        state = plasticity != nullptr ? parent->start(edit, *plasticity, address) : parent->state();
+        parent.reset();
+    }
 };
 
 /// One step of a chain, from its proposals to its decision.
@@ -50,7 +58,8 @@ class Chain {
     [[nodiscard]] std::int64_t step() const { return step_; }
     [[nodiscard]] const Phase& phase(std::int64_t step) const;
 
-    /// The trial of any later step, if all steps before it are rejected.
+    /// The trial of any later step, if all steps before it are rejected. Its candidates are not
+    /// built yet.
     [[nodiscard]] Trial propose(std::int64_t step) const;
 
     /// Decides the next trial, once its candidates are solved. Returns whether the state changed.
@@ -71,7 +80,7 @@ class Chain {
     std::uint64_t seed_;
     std::int64_t step_;
     History history_;
-    std::unique_ptr<Proposer> proposer_;
+    std::shared_ptr<const Proposer> proposer_;
 };
 
 } // namespace evohebb

@@ -2,6 +2,8 @@
 
 #include <system_error>
 
+#include "runtime/spin.hpp"
+
 namespace evohebb {
 
 Team::Team(std::size_t size) {

@@ -10,15 +10,6 @@
 
 namespace evohebb {
 
-/// Spins until `ready()`, and gives the core away once that takes long.
-template <class Ready> void spin_until(Ready ready) {
-    for (unsigned spins = 0; !ready(); ++spins) {
-        if (spins > 20'000) {
-            std::this_thread::yield();
-        }
-    }
-}
-
 class Team {
   public:
     /// The caller counts as one of the `size` members. The team is smaller if the system has no

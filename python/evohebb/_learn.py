@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import itertools
-import threading
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, cast
 
@@ -24,13 +23,12 @@ from ._integration import (
 )
 from ._landscapes._base import built
 from ._model import Model, check_model
+from ._parts import PART, in_parts
 from ._per_neuron import PerNeuron
 from ._recipe import Recipe, make_recipe
 from ._state import State, Trajectory
 from ._topology import Topology
 from ._wiring import GraphLike, to_wiring
-
-_SMALLEST_PART = 64  # rounds; enough to keep the lanes full
 
 
 def learn(
@@ -131,28 +129,9 @@ def learn_many(
 
     quick = solver == "rosenbrock" and model.groups is None and not model.landscape._needs_gil
     checked_as_a_whole = save_at is not None or model._lists_switching
-    if threads > 1 and len(graphs) >= 4 * _SMALLEST_PART and quick and not checked_as_a_whole:
-        return _in_parts(run, len(graphs), threads)
+    if threads > 1 and len(graphs) >= 2 * PART * threads and quick and not checked_as_a_whole:
+        return in_parts(lambda part, stop: run(part, 1, stop), len(graphs), threads)
     return run(range(len(graphs)), threads)
-
-
-def _in_parts(
-    run: Callable[[range, int, Callable[[], bool]], list[State]], count: int, threads: int
-) -> list[State]:
-    """Reading a graph takes a fifth as long as a quick round, and holds the GIL. In parts, one
-    thread can read while the others solve."""
-    from concurrent.futures import ThreadPoolExecutor
-
-    size = min(max(count // (8 * threads), _SMALLEST_PART), 512)
-    parts = [range(count)[start : start + size] for start in range(0, count, size)]
-    ended = threading.Event()
-    pool = ThreadPoolExecutor(threads)
-    try:
-        done = pool.map(lambda part: run(part, 1, ended.is_set), parts)
-        return list(itertools.chain.from_iterable(done))
-    finally:
-        ended.set()
-        pool.shutdown(cancel_futures=True)
 
 
 def solve(
@@ -199,7 +178,9 @@ def solve(
     if solved is None:
         raise InterruptedError("the rounds were stopped")
     rounds, failed = solved
-    results: list[State | IntegrationError] = list(map(State, recipes, rounds))
+    drawn = all(start is None for start in rho + weights)
+    likes = itertools.repeat(recipes[0]) if alike and drawn else recipes
+    results: list[State | IntegrationError] = list(map(State, likes, rounds))
     for k in failed:
         where = "the round" if first + len(rounds) == 1 else f"round {first + k}"
         results[k] = failure(rounds[k].report, model, integration, where)

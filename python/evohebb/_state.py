@@ -76,15 +76,16 @@ class State:
     # The step of the chain whose state this is. Its recipe then does not reproduce it.
     _step: int | None = None
 
-    def __init__(self, recipe: Recipe, solved: _core.Round) -> None:
-        # A batch makes thousands of these, so all else is computed when it is asked for.
-        self._recipe = recipe
+    def __init__(self, like: Recipe, solved: _core.Round) -> None:
+        # A batch makes thousands of these, so all else is computed when it is asked for. They can
+        # even share a recipe, since each round knows its own network and seed.
+        self._like = like
         self._round = solved
 
     @property
     def model(self) -> Model:
         """The model under which it was learnt."""
-        return self._recipe.model
+        return self._like.model
 
     @property
     def seed(self) -> int:
@@ -94,7 +95,7 @@ class State:
     @property
     def nodes(self) -> Nodes:
         """The neurons' names."""
-        return self._recipe.wiring.nodes
+        return self._like.wiring.nodes
 
     @property
     def trajectory(self) -> Trajectory | None:
@@ -218,6 +219,11 @@ class State:
         return *values, self._trajectory, self._step, self._origin
 
     @cached_property
+    def _recipe(self) -> Recipe:
+        wiring = Wiring(self._like.wiring.nodes, self._values.network)
+        return self._like._replace(wiring=wiring, seed=self._round.seed)
+
+    @cached_property
     def _origin(self) -> Origin:
         return Origin.now(self._recipe.instruction_set)
 
@@ -243,6 +249,7 @@ def restore_state(
     """A state from its values, on the recipe's wiring."""
     state = State.__new__(State)
     vars(state).update(
+        _like=recipe,
         _recipe=recipe,
         _values=_core.State(recipe.wiring.network, rho, weights),
         log_fitness=log_fitness,

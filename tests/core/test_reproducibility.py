@@ -72,14 +72,14 @@ def test_a_round_is_the_same_alone_and_in_any_batch(solver, options):
 
 
 def test_a_large_batch_is_the_same_in_parts_and_names_its_rounds():
-    graphs = [nx.cycle_graph(4 + k % 5) for k in range(321)]
+    graphs = [nx.cycle_graph(4 + k % 5) for k in range(401)]
     whole, parts = (eh.learn_many(MODEL, graphs, seed=1, threads=k) for k in (1, 3))
     assert list(map(bits, whole)) == list(map(bits, parts))
-    with pytest.raises(ValueError, match="in round 320: rho0"):
-        eh.learn_many(MODEL, graphs, rho0=[0.5] * 320 + [2], threads=3)
+    with pytest.raises(ValueError, match="in round 400: rho0"):
+        eh.learn_many(MODEL, graphs, rho0=[0.5] * 400 + [2], threads=3)
     hebb = eh.Model(eh.Directional(5), rule="hebb")
-    with pytest.raises(eh.IntegrationError, match="round 320 diverged"):
-        eh.learn_many(hebb, [nx.empty_graph(2)] * 320 + [nx.complete_graph(5)], threads=3)
+    with pytest.raises(eh.IntegrationError, match="round 400 diverged"):
+        eh.learn_many(hebb, [nx.empty_graph(2)] * 400 + [nx.complete_graph(5)], threads=3)
 
 
 @pytest.mark.parametrize("solver", ["rosenbrock", "rk45"])

@@ -44,10 +44,13 @@ class BadFileError(ValueError):
     """A file is damaged, foreign or newer, and the message says which."""
 
 
-def to_path(path: object, name: str = "path") -> Path:
+def to_path(path: object, name: str = "path", *, folder: bool = False) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"{name} must be the name of a file, not {reprlib.repr(path)}")
-    return Path(os.fsdecode(path)).expanduser()
+    text = os.fsdecode(path)
+    if text.endswith(os.sep) and not folder:  # a Path would forget that
+        raise ValueError(f"{name} is the folder {text!r}; add the name of a file")
+    return Path(text).expanduser()
 
 
 def existing(path: object) -> Path:

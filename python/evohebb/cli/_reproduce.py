@@ -13,13 +13,13 @@ from ._command import command
 from ._options import Option
 from ._report import rows, show
 from ._settings import Settings
-from ._values import BOOLEAN, PATH, WHOLE
+from ._values import BOOLEAN, FOLDER, WHOLE
 
 
 @command(
     {
         "Options": {
-            "out": Option(PATH._replace(metavar="DIR"), "The folder for the results. Required."),
+            "out": Option(FOLDER, "The folder for the results. Required."),
             "quick": Option(BOOLEAN, "Run small samples, which show that all works and no more."),
             "seed": Option(WHOLE, "The seed.", "that of the run in the folder, or else 1"),
             "threads": options.THREADS,

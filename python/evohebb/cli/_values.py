@@ -55,6 +55,12 @@ def _text(value: Any) -> str:
     return str(value)
 
 
+def _file(value: Any) -> Path:
+    if isinstance(value, str) and value.endswith(os.sep):  # a Path would forget that
+        raise _wrong("the name of a file, and not of a folder", value)
+    return _path(value)
+
+
 def _path(value: Any) -> Path:
     if not isinstance(value, str) or not value.strip() or "\0" in value:
         raise _wrong("the name of a file", value)
@@ -108,7 +114,8 @@ NUMBER = Kind("X", _number)
 WHOLE = Kind("N", _whole)
 BOOLEAN = Kind("", _boolean)
 TEXT = Kind("TEXT", _text)
-PATH = Kind("FILE", _path)
+PATH = Kind("FILE", _file)
+FOLDER = Kind("DIR", _path)
 PER_NEURON = Kind("VALUES", _per_neuron)
 PATTERN = Kind("BITS", _pattern)
 PATTERNS = Kind("BITS,...", _patterns)

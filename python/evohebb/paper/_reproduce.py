@@ -49,7 +49,8 @@ def reproduce(
     """
     from .._files.disk import to_path
 
-    chosen, path, threads = _choose(names), to_path(out, "out"), check.threads(threads)
+    chosen, threads = _choose(names), check.threads(threads)
+    path = to_path(out, "out", folder=True)
     quick, force = check.flag("quick", quick), check.flag("force", force)
     seed = None if seed is None else check.seed(seed)
 
