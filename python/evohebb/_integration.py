@@ -91,7 +91,7 @@ def failure(
     """The error for a round that did not finish. `where` names the round."""
     if report.outcome is _core.Outcome.diverged:
         what = "diverged"
-        why = "the weights grew past 1e30. Start from smaller weights"
+        why = "the weights grew past 1e30. Start from smaller weights, or tighten rtol"
         if model.rule == "hebb":
             why = (
                 "under Hebb's rule the weights grow without bound. "

@@ -23,6 +23,8 @@ from evohebb._files import disk
     [
         ("--plot nowhere/run.png", "no folder"),
         ("--out nowhere/run.nc", "no folder"),
+        ("--out results/", "not of a folder"),
+        ("--plot figures/", "not of a folder"),
         ("--plot run.doc", ".png"),
         ("--out run.png", "use --plot"),
         ("--plot taken.png", "--force"),

@@ -52,6 +52,18 @@ def test_forms_of_a_graph(graph):
         assert_array_equal(learn(graph).phi, learn().phi)
 
 
+@pytest.mark.parametrize(
+    "label", [lambda k: k, lambda k: 1000 + k, lambda k: f"cell {k}", lambda k: (k, k), float]
+)
+def test_labels_need_only_be_equal(label):
+    """Each call of `label` makes a new object, so an edge's ends are not the nodes themselves."""
+    plain = nx.gnm_random_graph(300, 900, seed=1)
+    graph = nx.empty_graph(map(label, plain))
+    graph.add_edges_from((label(a), label(b)) for a, b in plain.edges)
+    sources, targets = eh.learn(MODEL, graph, t_end=1e-3).arcs
+    assert set(zip(sources, targets, strict=True)) == set(plain.to_directed().edges)
+
+
 def test_direction():
     arrow = np.array([[0, 1, 0], [0, 0, 0], [0, 0, 0]])
     with pytest.raises(ValueError, match=r"not symmetric.*directed=True.*directed=False"):

@@ -1,5 +1,8 @@
 """On one instruction set, a seed gives the same bits however the work is arranged."""
 
+import pickle
+import signal
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import networkx as nx
@@ -80,6 +83,30 @@ def test_a_large_batch_is_the_same_in_parts_and_names_its_rounds():
     hebb = eh.Model(eh.Directional(5), rule="hebb")
     with pytest.raises(eh.IntegrationError, match="round 400 diverged"):
         eh.learn_many(hebb, [nx.empty_graph(2)] * 400 + [nx.complete_graph(5)], threads=3)
+
+
+def test_the_first_of_several_errors_in_parts_is_raised():
+    rho0 = [2 if k in (63, 64, 200) else 0.5 for k in range(400)]
+    with pytest.raises(ValueError, match="in round 63: rho0"):
+        eh.learn_many(MODEL, [nx.cycle_graph(5)] * 400, rho0=rho0, threads=3)
+
+
+def test_ctrl_c_ends_all_threads_of_a_batch_in_parts():
+    graphs, before = [nx.complete_graph(60)] * 4000, threading.active_count()  # minutes of work
+    timer = threading.Timer(0.2, signal.raise_signal, [signal.SIGINT])
+    timer.start()
+    with pytest.raises(KeyboardInterrupt):
+        eh.learn_many(MODEL, graphs, rtol=1e-10, threads=3)
+    timer.join()
+    assert threading.active_count() == before
+
+
+def test_each_state_of_a_batch_knows_its_own_graph_and_seed():
+    graphs = [nx.gnp_random_graph(8, 0.5, seed=k) for k in range(6)]
+    for graph, state in zip(graphs, eh.learn_many(MODEL, graphs, seed=1), strict=True):
+        for copy in (state, pickle.loads(pickle.dumps(state))):
+            assert set(copy.graph.edges) == set(graph.edges)
+            assert bits(eh.learn(copy.model, copy.graph, seed=copy.seed)) == bits(state)
 
 
 @pytest.mark.parametrize("solver", ["rosenbrock", "rk45"])

@@ -107,6 +107,17 @@ def test_order_of_convergence(solver, options, order, tolerances):
     assert -slope == pytest.approx(order, rel=0.1)
 
 
+@pytest.mark.parametrize("rtol", [3e-3, 1e-4, 1e-6, 1e-8])
+@pytest.mark.parametrize("t_end", [1, 100])
+def test_the_error_follows_the_tolerance_while_a_round_is_in_motion(t_end, rtol):
+    """At t = 100, ρ follows the growing weights, where a stiff solver may lose its order."""
+    for seed in range(5):
+        links, rho0, phi0 = random_start(np.random.default_rng(seed), 10, 0.5)
+        rho, _ = Equations(links, target=7).solve(rho0, phi0, t_end, "DOP853", 1e-12)
+        state = eh.learn(model_of(target=7), links, rho0=rho0, phi0=phi0, t_end=t_end, rtol=rtol)
+        assert abs(state.rho - rho).max() < rtol
+
+
 class TestDefaultSettings:
     @pytest.fixture(scope="class")
     @classmethod
@@ -128,6 +139,9 @@ class TestDefaultSettings:
     def test_99_percent_are_within_1e_4(self, rounds):
         assert len(rounds) == 500
         assert sum(abs(state.rho - rho).max() <= 1e-4 for _, state, rho in rounds) >= 495
+
+    def test_they_take_few_steps(self, rounds):
+        assert np.mean([state.stats.steps + state.stats.rejected for _, state, _ in rounds]) < 60
 
     def test_none_rests_on_an_unstable_state(self, rounds):
         resting = 0
@@ -210,6 +224,12 @@ def test_hebbs_rule_diverges_with_time_and_reason(solver, save_at):
         eh.learn(model_of(rule="hebb"), nx.complete_graph(10), solver=solver, save_at=save_at)
     # The weights grow at the rate λ (n − 1), from about 1e-2 to 1e28.
     assert caught.value.time == pytest.approx(np.log(1e30) / 0.09, rel=0.1)
+
+
+def test_a_tolerance_that_lets_the_weights_escape_is_named():
+    graphs = [nx.gnp_random_graph(20, 0.5, seed=seed) for seed in range(20)]
+    with pytest.raises(eh.IntegrationError, match="tighten rtol"):
+        eh.learn_many(model_of(target=7), graphs, seed=1, rtol=1)
 
 
 @both_solvers

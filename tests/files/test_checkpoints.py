@@ -11,6 +11,7 @@ import zlib
 from concurrent.futures import ThreadPoolExecutor
 from unittest import mock
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -186,6 +187,21 @@ def test_an_unwritable_path_fails_before_the_work(tmp_path):
             full_chain(out=tmp_path / name, force=True, callback=steps.append)
     assert not steps
     assert sorted(entry.name for entry in tmp_path.iterdir()) == ["file", "pipe"]
+
+
+def test_a_path_that_ends_like_a_folder_makes_no_file(tmp_path):
+    model, graph = eh.Model(eh.Stabilizing()), nx.empty_graph(3)
+    state, folder = eh.learn(model, graph), f"{tmp_path}/results/"
+    for write in (
+        state.save,
+        state.to_csv,
+        state.to_graphml,
+        lambda out: eh.evolve(model, graph, 1, out=out),
+        lambda out: eh.sweep(model, graph, 1, vary={"cost": [0]}, out=out),
+    ):
+        with pytest.raises(ValueError, match="add the name of a file"):
+            write(folder)
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_file_is_replaced_only_by_force_and_only_by_a_sound_run(path):
