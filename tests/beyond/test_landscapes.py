@@ -59,6 +59,18 @@ def test_a_batch_has_the_bits_of_single_rounds(make, each_instruction_set):
         assert np.array_equal(state.rho, eh.learn(model, graph, seed=state.seed, t_end=200).rho)
 
 
+def test_a_rough_hessian_costs_no_accuracy():
+    errors = []
+    for seed in range(300):
+        rng = np.random.default_rng(seed)
+        upper = np.triu(rng.normal(0, 2, (15, 15)), 1)
+        model = eh.Model(eh.Pairwise(upper + upper.T))
+        graph = nx.gnp_random_graph(15, rng.random(), seed=seed)
+        quick, tight = (eh.learn(model, graph, seed=seed, rtol=rtol) for rtol in (None, 1e-5))
+        errors.append(abs(quick.rho - tight.rho).max())
+    assert np.quantile(errors, 0.97) < 3e-5
+
+
 def test_equal_outputs_give_the_stabilizing_landscape():
     one, other = (
         eh.evolve(eh.Model(landscape), nx.empty_graph(6), 50, seed=1)

@@ -113,6 +113,8 @@ class Activity {
         return estimate;
     }
 
+    [[nodiscard]] Lanes caution() const { return selection_.caution(); }
+
     /// Whether the proposed ρ needed no correction.
     [[nodiscard]] bool within_bounds() const { return within_bounds_; }
 

@@ -29,6 +29,7 @@ class Selection {
         });
         packing_.assign(seat, stiffness_, form != nullptr ? form->stiffness : 0);
         packing_.assign(seat, target_, form != nullptr ? form->target : 0);
+        packing_.assign(seat, caution_, 1);
     }
 
     void vacate(std::size_t seat) { opaque_[seat] = nullptr; }
@@ -52,6 +53,8 @@ class Selection {
     [[nodiscard]] Lanes curvature(std::size_t row) const { return curvature_[row]; }
     [[nodiscard]] const Lanes* output() const { return output_.data(); }
     [[nodiscard]] Lanes stiffness() const { return stiffness_; }
+    /// What a step's estimated error is multiplied by.
+    [[nodiscard]] Lanes caution() const { return caution_; }
 
   private:
     /// Any other landscape is called for one round at a time, and only ever with ρ in [0, 1].
@@ -101,11 +104,13 @@ class Selection {
             cells(output_.data())[packing_.cells_of(seat)[i]] = restoring ? response_[i] : 0;
         }
         packing_.assign(seat, stiffness_, restoring ? -1 / vw : 0);
+        // With so rough a Hessian, it takes this to miss as rarely as with an exact one.
+        packing_.assign(seat, caution_, 3);
     }
 
     const Packing& packing_;
     Vectors slope_, curvature_, output_;
-    Lanes stiffness_, target_, pull_;
+    Lanes stiffness_, target_, pull_, caution_;
     std::array<const Landscape*, width> opaque_{};
     bool any_opaque_ = false;
     std::vector<double> point_, gradient_, nudged_, response_;

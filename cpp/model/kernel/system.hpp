@@ -67,11 +67,13 @@ template <class Weights> class System {
         // The weights start this much smaller than the activities.
         const Tolerance finer{tolerance.relative, tolerance.absolute * largest_fresh_weight};
         team_.run([&](std::size_t part) {
-            shares_[part].estimate = weights_.propose(shares_[part].rows, activity_.x(), change, error, finer);
+            shares_[part].estimate =
+                weights_.propose(shares_[part].rows, activity_.x(), change, error, finer);
         });
         for (const Share& share : shares_) {
             estimate.include(share.estimate);
         }
+        estimate.error = estimate.error * activity_.caution();
         if (packing_.seats() == 1) {
             const Estimate lanes = estimate;
             for (std::size_t lane = 1; lane < width; ++lane) {
