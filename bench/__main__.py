@@ -53,7 +53,7 @@ def parts(
         "long_chain": lambda: memory.in_fresh_process("long_chain", size(10**7, 100)),
         "leak": lambda: memory.in_fresh_process("leak", size(10_000, 10)),
         "start_up": lambda: memory.start_up(budget),
-        "sweeps": lambda: sweeps.measure(*size((10, 77, 1000), (2, 2, 20)), budget),
+        "sweeps": lambda: sweeps.measure(*size((10, 77, 1000), (2, 2, 20)), 2 * budget),
         "checkpoints": lambda: memory.in_fresh_process("checkpoints", size(10**7, 100)),
         "extensions": lambda: extensions.measure(quick=tiny),
         "reading": lambda: reading.measure(size((100_000, 1_000_000), (100, 1000))),

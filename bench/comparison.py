@@ -141,7 +141,7 @@ def compare_chain(
 
 
 def compare_rk45(n: int, t_end: float, budget: float) -> Record:
-    """The same method at the same tolerances."""
+    """The same method at the same `rtol` and `atol`, which ours applies more strictly."""
     (problem,) = problems.rounds_on(problems.random_graphs(n, 1))
     theirs = functools.partial(scipy_rk45, problem, 1e-6, t_end)
     ours = functools.partial(

@@ -17,7 +17,6 @@ import numpy as np
 
 import evohebb as eh
 
-from .checkpoints import interrupted_run
 from .timing import race
 
 MODEL = eh.Model(eh.Stabilizing(10, 7))
@@ -90,6 +89,8 @@ def start_up(budget: float) -> dict[str, float]:
 
 
 def checkpoints(steps: int) -> dict[str, Any]:
+    from .checkpoints import interrupted_run  # only here, as its imports take 5 MB
+
     return interrupted_run(steps) | {"peak_bytes": _memory("VmHWM")}
 
 

@@ -28,7 +28,7 @@ class Rosenbrock {
         return system.propose(k_.sum<4>(form.change), k_.sum<4>(form.error), tolerance);
     }
 
-    // Nothing is carried from one step to the next.
+    // The stepper carries nothing from one step to the next.
     void moved_on() {}
     void forget() {}
 

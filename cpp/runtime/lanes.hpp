@@ -44,7 +44,6 @@ struct Lanes {
     Lanes(double value) : v(value - Doubles{}) {}
 
     double operator[](std::size_t lane) const { return v[lane]; }
-    void set(std::size_t lane, double value) { v[lane] = value; }
 };
 
 /// A product that has not been rounded yet, so that `a * b + c` becomes one fused instruction.

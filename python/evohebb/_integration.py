@@ -42,7 +42,7 @@ class Integration:
             self,
             t_end=check.number("t_end", self.t_end, 1e-100, 1e100),
             rtol=rtol,
-            atol=atol if self.atol is None else check.positive("atol", self.atol),
+            atol=atol if self.atol is None else check.number("atol", self.atol, 1e-300),
             max_steps=check.integer("max_steps", self.max_steps, 1),
         )
 

@@ -179,8 +179,8 @@ def solve(
         raise InterruptedError("the rounds were stopped")
     rounds, failed = solved
     drawn = all(start is None for start in rho + weights)
-    likes = itertools.repeat(recipes[0]) if alike and drawn else recipes
-    results: list[State | IntegrationError] = list(map(State, likes, rounds))
+    likes = itertools.repeat(recipes[0]) if drawn else recipes
+    results: list[State | IntegrationError] = list(map(State, likes, nodes, rounds))
     for k in failed:
         where = "the round" if first + len(rounds) == 1 else f"round {first + k}"
         results[k] = failure(rounds[k].report, model, integration, where)

@@ -76,10 +76,11 @@ class State:
     # The step of the chain whose state this is. Its recipe then does not reproduce it.
     _step: int | None = None
 
-    def __init__(self, like: Recipe, solved: _core.Round) -> None:
+    def __init__(self, like: Recipe, nodes: Nodes, solved: _core.Round) -> None:
         # A batch makes thousands of these, so all else is computed when it is asked for. They can
         # even share a recipe, since each round knows its own network and seed.
         self._like = like
+        self._nodes = nodes
         self._round = solved
 
     @property
@@ -95,7 +96,7 @@ class State:
     @property
     def nodes(self) -> Nodes:
         """The neurons' names."""
-        return self._like.wiring.nodes
+        return self._nodes
 
     @property
     def trajectory(self) -> Trajectory | None:
@@ -220,7 +221,7 @@ class State:
 
     @cached_property
     def _recipe(self) -> Recipe:
-        wiring = Wiring(self._like.wiring.nodes, self._values.network)
+        wiring = Wiring(self._nodes, self._values.network)
         return self._like._replace(wiring=wiring, seed=self._round.seed)
 
     @cached_property
@@ -250,6 +251,7 @@ def restore_state(
     state = State.__new__(State)
     vars(state).update(
         _like=recipe,
+        _nodes=recipe.wiring.nodes,
         _recipe=recipe,
         _values=_core.State(recipe.wiring.network, rho, weights),
         log_fitness=log_fitness,

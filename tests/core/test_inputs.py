@@ -64,6 +64,18 @@ def test_labels_need_only_be_equal(label):
     assert set(zip(sources, targets, strict=True)) == set(plain.to_directed().edges)
 
 
+def test_a_batch_keeps_labels_that_are_equal_but_of_another_type():
+    labels = [(0, 1), (0.0, 1.0), (False, True)]
+    states = eh.learn_many(eh.Model(eh.Stabilizing()), map(nx.path_graph, labels))
+    assert [repr(state.nodes) for state in states] == list(map(repr, labels))
+    assert [repr(tuple(state.graph)) for state in states] == list(map(repr, labels))
+
+
+def test_an_atol_that_would_underflow_is_refused():
+    with pytest.raises(ValueError, match="atol must be finite and at least 1e-300"):
+        eh.learn(MODEL, nx.path_graph(3), atol=5e-324)
+
+
 def test_direction():
     arrow = np.array([[0, 1, 0], [0, 0, 0], [0, 0, 0]])
     with pytest.raises(ValueError, match=r"not symmetric.*directed=True.*directed=False"):

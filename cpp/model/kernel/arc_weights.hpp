@@ -61,8 +61,8 @@ template <bool Variants> class ArcWeights {
     }
 
     template <std::size_t N, std::size_t M>
-    EVOHEBB_INLINE Estimate propose(Rows rows, const double* /*x*/, const Sum<N> change, const Sum<M> error,
-                                    const Tolerance tolerance) {
+    EVOHEBB_INLINE Estimate propose(Rows rows, const double* /*x*/, const Sum<N> change,
+                                    const Sum<M> error, const Tolerance tolerance) {
         const Lanes* before = packing_.values().data();
         Lanes* after = packing_.proposed().data();
         const std::size_t end = packing_.rows() + packing_.first(rows.end);

@@ -6,7 +6,8 @@
 //     φ_ij = c_i φ_ij(t) + Σ_s c_is x_j(stage s),
 //
 // and the stepper can work on the coefficients c. The arcs are then visited once per evaluation,
-// for a few dot products. This is the same method, not an approximation of it. It does not cover the variance terms or the bound at zero, which act on single arcs.
+// for a few dot products. This is the same method, not an approximation of it. It does not cover
+// the variance terms or the bound at zero, which act on single arcs.
 #pragma once
 
 #include "model/kernel/oja.hpp"

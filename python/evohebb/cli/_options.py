@@ -133,7 +133,7 @@ SOLVER = _fields(
     rtol="The relative tolerance: "
     + ", ".join(f"{rtol:g} for {name}" for name, (rtol, _) in TOLERANCES.items())
     + ".",
-    atol="The absolute tolerance. By default it follows --rtol.",
+    atol="The absolute tolerance for rho; 1/100 of it for weights. By default it follows --rtol.",
     max_steps="The most solver steps in a round.",
 )
 PLASTICITY = _fields(
