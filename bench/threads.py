@@ -30,8 +30,8 @@ def batch(neurons: int, rounds: int, budget: float) -> Times:
     return {name: mean(each) for name, each in times.items()}
 
 
-def ceiling(steps: int, budget: float) -> Times:
-    """Two chains that share nothing: the most that this machine gives."""
+def separate(steps: int, budget: float) -> Times:
+    """Two chains that share nothing, to show what the machine itself allows."""
 
     def both(threads: int) -> list[eh.Chain]:
         with ThreadPoolExecutor(threads) as pool:
@@ -69,7 +69,7 @@ def measure(connectome: Path | None, tiny: bool, budget: float) -> dict[str, Tim
     """Without a connectome, the chain is on a random graph of the worm's size."""
     graph = eh.read_graph(connectome) if connectome else nx.gnm_random_graph(448, 4741, seed=1)
     return {
-        "two separate chains": ceiling(10 if tiny else 10_000, budget),
+        "two separate chains": separate(10 if tiny else 10_000, budget),
         **{f"batch, {n} neurons": batch(n, 8 if tiny else 2000, budget) for n in (10, 30)},
         **chain(graph, [0, 1, 2] if tiny else [0, 1000, 15_000, 100_000]),
     }
