@@ -54,6 +54,7 @@ def sizes(neurons: tuple[int, ...], budget: float) -> list[Record]:
         memory = in_fresh_process("round_bytes", n)
         block = np.ones(max(memory, 2**16) // 8)
         times = race(budget, run=run, start=start)
+        times |= race(budget / 10, read=functools.partial(np.dot, block, block))
         steps = sum(state.stats[:2]) - sum(few.stats[:2])
         rows.append(
             {
@@ -61,9 +62,7 @@ def sizes(neurons: tuple[int, ...], budget: float) -> list[Record]:
                 "synapses": state.n_synapses,
                 "step_seconds": (times["run"] - times["start"]) / steps,
                 "bytes_per_synapse": memory / state.n_synapses,
-                "read_seconds": race(budget / 10, read=functools.partial(np.dot, block, block))[
-                    "read"
-                ],
+                "read_seconds": times["read"],
                 "proposal_seconds": _proposal_seconds(n, budget / 4),
             }
         )

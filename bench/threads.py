@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import functools
 import itertools
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import mean
@@ -16,18 +17,21 @@ import networkx as nx
 import evohebb as eh
 
 from . import problems
-from .timing import laps
+from .timing import laps, seconds
 
 Times = dict[str, float]
 
 STRETCH = 500  # steps of a chain between turns
 
 
-def batch(neurons: int, rounds: int, budget: float) -> Times:
-    graphs = problems.random_graphs(neurons, rounds)
-    work = functools.partial(eh.learn_many, problems.MODEL, graphs, seed=1)
+def _mean_times(budget: float, work: Callable[..., object]) -> Times:
     times = laps(budget, one=lambda: work(threads=1), two=lambda: work(threads=2))
     return {name: mean(each) for name, each in times.items()}
+
+
+def batch(neurons: int, rounds: int, budget: float) -> Times:
+    graphs = problems.random_graphs(neurons, rounds)
+    return _mean_times(budget, functools.partial(eh.learn_many, problems.MODEL, graphs, seed=1))
 
 
 def separate(steps: int, budget: float) -> Times:
@@ -37,8 +41,7 @@ def separate(steps: int, budget: float) -> Times:
         with ThreadPoolExecutor(threads) as pool:
             return list(pool.map(lambda n: problems.run_chain(n, steps, threads=1), [10, 10]))
 
-    times = laps(budget, one=lambda: both(1), two=lambda: both(2))
-    return {name: mean(each) for name, each in times.items()}
+    return _mean_times(budget, both)
 
 
 def chain(graph: nx.Graph[object], marks: list[int]) -> dict[str, Times]:
@@ -54,12 +57,8 @@ def chain(graph: nx.Graph[object], marks: list[int]) -> dict[str, Times]:
     for start, end in itertools.pairwise(marks):
         times = {"one": 0.0, "two": 0.0}
         while steps := min(STRETCH, end - one.steps):
-            lap = laps(
-                0,
-                one=functools.partial(one.extend, steps, threads=1),
-                two=functools.partial(two.extend, steps, threads=2),
-            )
-            times = {key: time + lap[key][0] for key, time in times.items()}
+            times["one"] += seconds(functools.partial(one.extend, steps, threads=1))
+            times["two"] += seconds(functools.partial(two.extend, steps, threads=2))
         rows[name(start, end)] = times
     whole = {key: sum(times[key] for times in rows.values()) for key in ("one", "two")}
     return rows | {name(0, marks[-1]): whole}
